@@ -1,0 +1,3 @@
+from fixbook.cli import main
+
+main()

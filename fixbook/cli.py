@@ -1,0 +1,79 @@
+"""The `fixbook` command. It imports only the command asked for, so that `calc` starts without Django."""
+
+import os
+import sys
+from argparse import ArgumentParser
+from enum import Enum, auto
+from importlib import import_module
+from typing import NoReturn
+
+from calculations.errors import Refusal
+
+
+class Needs(Enum):
+    NOTHING = auto()
+    DJANGO = auto()
+    INSTALLATION = auto()
+
+
+COMMANDS = {
+    "calc": (Needs.NOTHING, "Calculate a day's values from files, and store nothing"),
+    "simulate": (Needs.NOTHING, "Write seeded, realistic input files"),
+    "init": (Needs.DJANGO, "Create or upgrade the database and keys"),
+    "demo": (Needs.DJANGO, "Set up a simulated installation and serve it"),
+    "add-user": (Needs.INSTALLATION, "Create an account with its roles"),
+    "add-source": (Needs.INSTALLATION, "Register a source of market data"),
+    "serve": (Needs.INSTALLATION, "Serve the web application; without Redis, run the schedule too"),
+    "worker": (Needs.INSTALLATION, "Run a Celery worker"),
+    "beat": (Needs.INSTALLATION, "Run Celery beat, which starts the schedule every few seconds"),
+    "ingest": (Needs.INSTALLATION, "Validate and store input"),
+    "fix": (Needs.INSTALLATION, "Run a day's fixing now, and publish it if its time has come"),
+    "export": (Needs.INSTALLATION, "Print published values"),
+    "replay": (Needs.INSTALLATION, "Recalculate from stored input, and compare with the record"),
+}
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise Refusal(f"{self.prog}: {message}\n{self.format_usage().strip()}")
+
+
+def main() -> None:
+    try:
+        run(sys.argv[1:])
+        sys.stdout.flush()
+    except Refusal as refusal:
+        sys.exit(str(refusal))
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does; Python would otherwise complain as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def run(arguments: list[str]) -> None:
+    name = arguments[0] if arguments else "--help"
+    if name in ("-h", "--help", "help"):
+        print("usage: fixbook COMMAND [--help]\n")
+        print(*(f"  {command:<12}{summary}" for command, (_, summary) in COMMANDS.items()), sep="\n")
+        print("\nDjango's own commands, such as changepassword, work too.")
+    elif name == "--version":
+        print(import_module("importlib.metadata").version("fixbook"))
+    elif name not in COMMANDS:
+        import_module("fixbook.startup").run_django_command(arguments)
+    elif COMMANDS[name][0] is Needs.NOTHING:
+        _run_command(name, arguments[1:])
+    else:
+        with import_module("fixbook.startup").django_running():
+            _run_command(name, arguments[1:])
+
+
+def _run_command(name: str, arguments: list[str]) -> None:
+    needs, summary = COMMANDS[name]
+    command = import_module(f"fixbook.commands.{name.replace('-', '_')}")
+    parser = _Parser(prog=f"fixbook {name}", description=f"{summary}.", allow_abbrev=False)
+    command.add_arguments(parser)
+    options = parser.parse_intermixed_args(arguments)
+    if needs is Needs.INSTALLATION:
+        import_module("fixbook.startup").require_installation()
+    command.run(options)

@@ -1,0 +1,61 @@
+"""Arguments that several commands share."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from datetime import date
+from pathlib import Path
+
+from calculations.calendars import FIRST_DATE, LAST_DATE
+from calculations.errors import Refusal
+from marketdata.reading import Hints
+
+
+def iso_date(text: str) -> date:
+    try:
+        day = date.fromisoformat(text.strip()) if re.fullmatch(r"\s*\d{4}-?\d\d-?\d\d\s*", text) else None
+    except ValueError:
+        day = None
+    if day is None:
+        raise ArgumentTypeError(f"{text} is not a date such as 2026-03-30")
+    if not FIRST_DATE <= day <= LAST_DATE:
+        raise ArgumentTypeError(f"{text} is not between {FIRST_DATE} and {LAST_DATE}")
+    return day
+
+
+def port(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 65_536:
+        raise ArgumentTypeError(f"{text} is not a port from 1 to 65535")
+    return int(text)
+
+
+def add_format(parser: ArgumentParser, default: str = "table") -> None:
+    parser.add_argument("--format", choices=("table", "csv", "json"), default=default, help=f"default: {default}")
+
+
+def add_period(parser: ArgumentParser) -> None:
+    parser.add_argument("--from", dest="first", type=iso_date, metavar="DATE", help="the first fixing date")
+    parser.add_argument("--to", dest="last", type=iso_date, metavar="DATE", help="the last fixing date")
+
+
+def period_of(options: Namespace) -> tuple[date, date]:
+    first, last = options.first or FIRST_DATE, options.last or LAST_DATE
+    if first > last:
+        raise Refusal(f"--from {first} is after --to {last}.")
+    return first, last
+
+
+def add_hints(parser: ArgumentParser) -> None:
+    parser.add_argument("--source", help="the source or venue, for a file with no such column")
+    parser.add_argument("--tenor", help="the tenor, for a file with no such column")
+    parser.add_argument("--timezone", help="the zone of times that have none, such as Europe/London")
+
+
+def hints_of(options: Namespace) -> Hints:
+    return Hints(options.source, options.tenor, options.timezone)
+
+
+def content_of(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise Refusal(f"{path}: {error.strerror}.") from None

@@ -1,0 +1,101 @@
+import secrets
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.catalogue import Methodology, find_family
+from calculations.calendars import Calendar
+from calculations.errors import Refusal
+from calculations.instants import moment_of
+from calculations.results import Calculation, Day, RowFate
+from calculations.rounding import value_text
+from calculations.rows import Rows
+from fixbook.commands.arguments import add_format, add_hints, content_of, hints_of, iso_date
+from fixbook.commands.output import print_rows, remark
+from marketdata.reading import merge, read_history, read_market_file
+from pages.cells import aligned_lines
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("benchmark", metavar="BENCHMARK", help="a catalogue key, or a TOML file")
+    parser.add_argument("files", metavar="FILE", nargs="*", type=Path, help="market data in a plain layout")
+    parser.add_argument("--date", required=True, type=iso_date, help="the fixing date")
+    parser.add_argument("--history", metavar="FILE", type=Path, help="earlier values, or those of the underlying")
+    parser.add_argument("--seed", metavar="HEX", type=_seed, help="the seed of the snapshot times; default: random")
+    parser.add_argument("--explain", action="store_true", help="print each tenor's working")
+    add_hints(parser)
+    add_format(parser)
+
+
+def _seed(text: str) -> bytes:
+    try:
+        if seed := bytes.fromhex(text):
+            return seed
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"'{text}' is not an even number of hexadecimal digits")
+
+
+def run(options: Namespace) -> None:
+    family, key = find_family(options.benchmark)
+    methodology = family.version_on(key, options.date).methodologies[key]
+    parameters = methodology.parameters
+    calendar = Calendar(parameters.calendar)
+    calendar.require_business_day(options.date)
+
+    rows, repeats = _read_input(key, methodology, options)
+    if parameters.underlying_key and not options.history:
+        raise Refusal(f"{key} is calculated from {parameters.underlying_key}. Give those values with --history FILE.")
+    history = {}
+    if options.history:
+        history = read_history(str(options.history), content_of(options.history), hints_of(options))
+    seed = options.seed or secrets.token_bytes(32)
+    earlier_dates = calendar.days_before(options.date, parameters.lookback_days)
+    calculation = methodology.engine.calculate(parameters, Day(key, options.date, earlier_dates, history, rows, seed))
+
+    values = [(o.tenor, value_text(o.value), o.level.value, ";".join(o.sources)) for o in calculation.outcomes]
+    print_rows(("tenor", "value", "level", "source"), values, options.format)
+    if options.explain:
+        stream = sys.stdout if options.format == "table" else sys.stderr
+        print(*_explanation(methodology, calculation, repeats), sep="\n", file=stream)
+    if methodology.engine.draws_snapshots and not options.seed:
+        remark(f"The snapshot times were drawn at random. To repeat them: --seed {seed.hex()}")
+    if rows and calculation.row_fates.get(RowFate.OUTSIDE_WINDOW) == len(rows):
+        times = parameters.timetable(options.date)
+        first, last = moment_of(int(rows.timestamps.min())), moment_of(int(rows.timestamps.max()))
+        remark(
+            f"No row falls in the window, {times.window_start:%F %T} to {times.window_end:%T} UTC. "
+            f"The input runs from {first:%F %T} to {last:%F %T} UTC."
+        )
+    for fate in (RowFate.OTHER_TENOR, RowFate.OTHER_SOURCE):
+        if not options.explain and (count := calculation.row_fates.get(fate)):
+            remark(f"Rows disregarded as {fate}: {count:,}.")
+
+
+def _read_input(key: str, methodology: Methodology, options: Namespace) -> tuple[Rows | None, int]:
+    layout = methodology.engine.layout
+    if layout is None:
+        if options.files:
+            raise Refusal(f"{key} reads no market data. Give the values of its underlying with --history FILE.")
+        return None, 0
+    if not options.files:
+        raise Refusal(f"{key} is calculated from {layout}. Name at least one file of them.")
+    files = [read_market_file(str(path), content_of(path), layout, hints_of(options)) for path in options.files]
+    for file in files:
+        if file.ignored_columns:
+            remark(f"{file.name}: columns not read: {', '.join(file.ignored_columns)}.")
+    return merge([file.rows for file in files])
+
+
+def _explanation(methodology: Methodology, calculation: Calculation, repeats: int) -> Iterator[str]:
+    for outcome in calculation.outcomes:
+        yield f"\n{outcome.tenor}: {value_text(outcome.value)} {outcome.level.label}".replace(":  ", ": ")
+        for step in methodology.engine.explain(methodology.parameters, outcome.working):
+            yield f"  {step.title}. {step.verdict}"
+            if step.lines:
+                yield from (f"    {line}" for line in aligned_lines(step.headings, [line.cells for line in step.lines]))
+    fates = {**calculation.row_fates, RowFate.REPEATED: repeats}
+    if rows := [(f"{count:,}", fate.value) for fate, count in fates.items() if count]:
+        yield ""
+        yield from aligned_lines(("Rows", "Fate"), rows)

@@ -1,0 +1,19 @@
+"""Turns files into typed rows, or refuses them whole. `docs/file-layouts.md` says what is accepted."""
+
+from marketdata.reading.hints import Hints
+from marketdata.reading.history import read_history
+from marketdata.reading.layouts import SOURCE_COLUMN
+from marketdata.reading.market import MarketFile, read_market_file
+from marketdata.reading.merging import merge
+from marketdata.reading.parquet import from_parquet, to_parquet
+
+__all__ = [
+    "SOURCE_COLUMN",
+    "Hints",
+    "MarketFile",
+    "from_parquet",
+    "merge",
+    "read_history",
+    "read_market_file",
+    "to_parquet",
+]

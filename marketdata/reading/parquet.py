@@ -1,0 +1,57 @@
+"""The normalised copy of a file that is stored beside its bytes."""
+
+import pyarrow as pa
+
+from calculations.errors import Refusal
+from calculations.rows import Rows
+from marketdata.reading.arrays import INSTANT, TEXT, arrow_reader, column_from, instant_array, instants_from, text_array
+from marketdata.reading.faults import quoted
+
+FORMAT_VERSION = 1
+_VERSION_KEY = b"fixbook.format_version"
+_LAYOUT_KEY = b"fixbook.layout"
+
+
+def to_parquet(rows: Rows, layout: str) -> bytes:
+    import pyarrow.parquet  # slow to import, and `calc` never needs it
+
+    arrays = [instant_array(rows.timestamps), *map(text_array, rows.columns.values())]
+    metadata = {_VERSION_KEY: str(FORMAT_VERSION), _LAYOUT_KEY: layout}
+    sink = pa.BufferOutputStream()
+    pyarrow.parquet.write_table(
+        pa.Table.from_arrays(arrays, names=["timestamp", *rows.columns], metadata=metadata),
+        sink,
+        compression="zstd",
+        use_dictionary=list(rows.columns),
+        column_encoding={"timestamp": "DELTA_BINARY_PACKED"},
+        write_page_checksum=True,
+    )
+    return bytes(sink.getvalue())
+
+
+def from_parquet(content: bytes) -> Rows:
+    import pyarrow.parquet
+
+    try:
+        # `read_table` would import pandas.
+        file = pyarrow.parquet.ParquetFile(arrow_reader(content), page_checksum_verification=True)
+        _check_version((file.schema_arrow.metadata or {}).get(_VERSION_KEY))
+        table = file.read()
+        types = dict(zip(table.column_names, table.schema.types, strict=True))
+        if types.pop("timestamp", None) != INSTANT or set(types.values()) - {TEXT}:
+            raise Refusal("The stored Parquet copy does not have the columns of its format version.")
+        if any(column.null_count for column in table.columns):
+            raise Refusal("The stored Parquet copy has missing cells.")
+        return Rows(instants_from(table["timestamp"]), {name: column_from(table[name]) for name in types})
+    except (pa.ArrowException, OSError, ValueError):
+        raise Refusal("The stored copy is damaged, or is not a Parquet file.") from None
+
+
+def _check_version(version: bytes | None) -> None:
+    if version is None:
+        raise Refusal("The Parquet file has no format version, so Fixbook did not write it.")
+    if version != str(FORMAT_VERSION).encode():
+        raise Refusal(
+            f"The stored Parquet copy has format version {quoted(version.decode(errors='replace'))}, "
+            f"and this release of Fixbook reads only version {FORMAT_VERSION}."
+        )

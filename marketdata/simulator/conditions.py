@@ -57,7 +57,7 @@ def patches(rng: np.random.Generator, tenors: Sequence[str], neighbour_months: i
     }
     needed = {at for pair in neighbours.values() for at in pair}
     last = len(tenors) - 1
-    lost = pick(rng, [at for at in range(last - len(tenors) // 5, last) if at not in {*neighbours, *needed}] + [last])
+    lost = pick(rng, [at for at in range(last - last // 5, last) if at not in {*neighbours, *needed}] + [last])
     gaps: list[int] = []
     for _ in range(pick(rng, (1, 2))):
         free = [

@@ -83,7 +83,10 @@ def _why_no_curve(parameters: Parameters) -> str:
 
 
 def _curves(parameters: Parameters, outcomes: Sequence[Outcome], past: Past, held: set[str]) -> dict[str, Check]:
-    """A held tenor is no yardstick, so the worst is held first and the rest are compared again without it."""
+    """A held tenor is no yardstick, so the worst is held first and the rest are compared again without it.
+
+    That can clear a tenor but not fail one that had passed, or a single step in the curve would hold all of it.
+    """
     tolerance = parameters.curve_tolerance_bp
     if tolerance is None:
         return {}
@@ -93,6 +96,7 @@ def _curves(parameters: Parameters, outcomes: Sequence[Outcome], past: Past, hel
         if outcome.value is not None and (previous := past.days_ago(1, outcome.tenor)) and previous.value is not None
     }
     failed: dict[str, Check] = {}
+    passed: dict[str, Check] = {}
     while True:
         stopped = held | failed.keys()
         if parameters.underlying_key is None:
@@ -107,9 +111,10 @@ def _curves(parameters: Parameters, outcomes: Sequence[Outcome], past: Past, hel
                 f"Moved {_bp(moves[tenor])} against a mean of {_bp(around)} for {shorter} and {longer}; "
                 f"the tolerance is {tolerance:f} bp.",
             )
-        failing = [tenor for tenor, check in checks.items() if check.verdict is Verdict.HOLD and tenor not in stopped]
+        passed |= {tenor: check for tenor, check in checks.items() if check.verdict is Verdict.PASSED}
+        failing = [tenor for tenor in checks if tenor not in passed and tenor not in stopped]
         if not failing:
-            return checks | failed
+            return checks | passed | failed
         worst = max(failing, key=gaps.__getitem__)
         failed[worst] = checks[worst]
 

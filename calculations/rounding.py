@@ -25,7 +25,7 @@ def round_half_away(value: Fraction, decimals: int) -> Decimal:
 
 def value_text(value: Decimal | None) -> str:
     """A value as it is published; No Publication is empty."""
-    return "" if value is None else f"{value:f}"
+    return "" if value is None else f"{value:zf}"
 
 
 def trimmed(text: str) -> str:

@@ -5,9 +5,9 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import count, product
 from math import isqrt
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from calculations.explanations import Step
 from calculations.parameters import EACH_TENOR_ONCE, FormulaParameters, Frozen, Positive, Tenor
@@ -44,6 +44,12 @@ class SpreadAdjustedParameters(FormulaParameters):
     tenor_adjustments: Annotated[dict[Tenor, Adjustment], EACH_TENOR_ONCE] = Field(
         {}, title="Adjustment of single tenors"
     )
+
+    @model_validator(mode="after")
+    def _applicable(self) -> Self:
+        if extra := sorted(set(self.tenor_adjustments) - set(self.tenors)):
+            raise ValueError(f"an adjustment is given for {', '.join(extra)}, which is not among the tenors")
+        return self
 
     def adjustment_of(self, tenor: str) -> Adjustment:
         return self.tenor_adjustments.get(tenor, self.adjustment)

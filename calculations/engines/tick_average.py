@@ -29,6 +29,8 @@ class TickAverageParameters(WindowParameters):
             raise ValueError("minimum_blocks is more than the blocks in the window")
         if len(set(self.sources)) < len(self.sources):
             raise ValueError("sources names a source twice")
+        if self.judgement_allowed:
+            raise ValueError("judgement_allowed must be false: no judgement may set a tick average")
         return self
 
 

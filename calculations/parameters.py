@@ -186,7 +186,7 @@ class DerivedParameters(Parameters):
 class FormulaParameters(DerivedParameters):
     """A formula on values that were already checked: by default it is not held a second time."""
 
-    assumed_defaults = ("grace_seconds", "late_after_seconds", "stale_days")
+    assumed_defaults: ClassVar[tuple[str, ...]] = ("grace_seconds", "late_after_seconds", "stale_days")
 
     move_tolerance_bp: Positive | None = Field(None, title="Hold a daily move over (bp)")
     curve_tolerance_bp: Positive | None = Field(None, title="Hold a departure from the curve over (bp)")

@@ -65,8 +65,12 @@ def filled_sizes(snapshots: Iterable[Snapshot], market_size: int) -> dict[Quoter
         for ladder, side in ((snapshot.bids, "bids"), (snapshot.offers, "offers")):
             taken = dict(_fill(ladder, market_size))
             shown = dict.fromkeys(taken, 0)
-            orders = [(book.quoter, *order) for book in snapshot.books for order in getattr(book, side)]
-            orders = [order for order in orders if order[1] in taken]
+            orders: list[tuple[Quoter, int, int]] = [
+                (book.quoter, price, size)
+                for book in snapshot.books
+                for price, size in getattr(book, side)
+                if price in taken
+            ]
             for _, price, size in orders:
                 shown[price] += size
             for quoter, price, size in orders:

@@ -14,6 +14,8 @@ MOST_DECIMALS = 30
 LONGEST_NAME = 64
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
+# Most prices lack only the trimming of trailing zeros, and a file may have many thousands.
+_USUAL_NUMBER = re.compile(r"(-?(?:0|[1-9][0-9]{0,8})\.[0-9]{0,17}[1-9])0*")
 _NUMBER = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]+))?(?:[eE]([+-]?[0-9]{1,3}))?")
 _NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity)", re.IGNORECASE)
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -23,6 +25,8 @@ _PLACEHOLDERS = frozenset({"-", "–", "—", "#n/a", "<na>", "\\n", "n/a", "na"
 
 def number(text: str) -> str:
     """Plain decimal text with no needless sign or zero, so that equal numbers are equal text."""
+    if match := _USUAL_NUMBER.fullmatch(text):
+        return match[1]
     match = _NUMBER.fullmatch(text)
     if not match:
         raise ValueError("is not a finite number" if _NOT_FINITE.fullmatch(text) else "is not a number such as 2.5")

@@ -23,7 +23,7 @@ NO_HINTS = Hints()
 
 def supplied_cells(hints: Hints) -> dict[str, str]:
     """The cell that every row takes, for each column that the hints can stand in for."""
-    supplied = {}
+    supplied: dict[str, str] = {}
     if source := _read("--source", hints.source, cells.name):
         supplied |= {"source": source, "venue": source}
     if tenor := _read("--tenor", hints.tenor, parse_tenor):

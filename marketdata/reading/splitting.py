@@ -21,6 +21,7 @@ from marketdata.reading.timestamps import EARLIEST, END
 
 MOST_COLUMNS = 256
 
+_SMALLEST_BLOCK, _LARGEST_BLOCK = 1 << 20, 8 << 20
 _OTHER_SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "vertical bars"}
 _LINE_END = re.compile(rb"\r\n?|\n|\Z")
 
@@ -58,7 +59,10 @@ class CsvFile:
             body, faults = self._whole_rows()
             if not body:
                 return Split(0, {name: Column.of([]) for name in wanted}, faults=faults)
-            table = self._parse(memoryview(body), dict.fromkeys(wanted, TEXT), block_size=len(body) + 1)
+            try:
+                table = self._parse(memoryview(body), dict.fromkeys(wanted, TEXT))
+            except pa.ArrowInvalid:
+                raise Refusal(f"{self.name} has a row whose quoted cells run on for too many lines.") from None
         return Split(len(table), {name: column_from(table[name]) for name in wanted}, faults=faults)
 
     def lines(self) -> Iterator[int]:
@@ -82,8 +86,10 @@ class CsvFile:
             return None
         return Split(len(table), {name: column_from(table[name]) for name in wanted if name != "timestamp"}, instants)
 
-    def _parse(self, body: memoryview, types: dict[str, pa.DataType], block_size: int = 1 << 20) -> pa.Table:
+    def _parse(self, body: memoryview, types: dict[str, pa.DataType]) -> pa.Table:
         names = [name if name in types else f"ignored {at}" for at, name in enumerate(self.header)]
+        # Each block builds dictionaries of its own, so few large ones are quicker: two for each core, within bounds.
+        block_size = min(max(len(body) // (2 * pa.cpu_count()) + 1, _SMALLEST_BLOCK), _LARGEST_BLOCK)
         has_quotes = b'"' in self.text
         return pyarrow.csv.read_csv(
             arrow_reader(body),
@@ -119,10 +125,7 @@ class CsvFile:
     def _records(self, text: bytes, after_line: int) -> Iterator[tuple[int, int, list[str]]]:
         """The first line, last line and cells of each record."""
         reader, last = csv.reader(io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="")), 0
-        try:
-            for cells in reader:
-                first, last = last + 1, reader.line_num
-                if first > after_line:
-                    yield first, last, cells
-        except csv.Error:
-            raise refusal(self.name, [Fault(last + 1, "a quoted cell runs on for too many lines")]) from None
+        for cells in reader:
+            first, last = last + 1, reader.line_num
+            if first > after_line:
+                yield first, last, cells

@@ -22,9 +22,16 @@ _BINARY_FORMATS = {
     b"PAR1": "a Parquet file",
     b"%PDF": "a PDF document",
 }
-# Plain text, a quotation mark inside a cell, or a whole quoted cell.
-_WELL_QUOTED = re.compile(rb'(?:[^"]++|(?<=[^,\r\n])"|"(?:[^"]++|"")*+"[ \t]*+(?![^,\r\n]))*+')
-_BLANK_ROW = re.compile(rb'\n(?:[ \t,]|""|\xc2\xa0)++(?![^\n])')
+_WELL_QUOTED = re.compile(
+    rb"""(?:
+        [^"]+                                                 # plain text
+      | (?<=[^,\r\n])"                                        # a quotation mark inside a cell
+      | "(?:[^"]{0,%d}|(?:[^"]|""){0,%d})"[ \t]*(?![^,\r\n])  # a quoted cell, first in its usual and quicker form
+    ){1,1000}"""
+    % (LONGEST_LINE, LONGEST_LINE),
+    re.VERBOSE,
+)
+_BLANK_ROW = re.compile(rb'\n(?:[ \t,]|""|\xc2\xa0)+(?![^\n])')
 
 
 def checked_text(name: str, content: bytes) -> bytes:
@@ -38,9 +45,9 @@ def checked_text(name: str, content: bytes) -> bytes:
     if (at := _long_line(text)) >= 0:
         raise refusal(name, [Fault(_line_at(text, at), f"the line is longer than {LONGEST_LINE:,} bytes")])
     # Arrow lets an open quotation mark swallow every later row, and reads "1.2"5 as 1.25.
-    if b'"' in text and (match := _WELL_QUOTED.match(text)) and match.end() < len(text):
-        cause = "a quoted cell is not closed, or has text after its closing quotation mark"
-        raise refusal(name, [Fault(_line_at(text, match.end()), cause)])
+    if b'"' in text and (at := _bad_quotation(text)) >= 0:
+        cause = "a quoted cell is not closed, is too long, or has text after its closing quotation mark"
+        raise refusal(name, [Fault(_line_at(text, at), cause)])
     return text
 
 
@@ -76,6 +83,14 @@ def _long_line(text: bytes) -> int:
             return start
         start = end + 1
     return -1
+
+
+def _bad_quotation(text: bytes) -> int:
+    """Where the first badly quoted cell starts, or -1. Matching a stretch at a time bounds the memory used."""
+    at = 0
+    while match := _WELL_QUOTED.match(text, at):
+        at = match.end()
+    return at if at < len(text) else -1
 
 
 def _line_at(text: bytes, at: int) -> int:

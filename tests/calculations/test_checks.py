@@ -104,8 +104,9 @@ def test_the_ends_of_the_curve_and_a_gap_have_nothing_to_compare():
     assert verdicts == ["not applicable", "passed", "not applicable", "not applicable"]
 
 
-def test_a_value_interpolated_from_a_held_one_is_no_yardstick():
-    checks = curve([0, 40, 20, 0, 0], interpolated=[3])
+@pytest.mark.parametrize("spike", [24, 40], ids=["held for the curve", "held for its move"])
+def test_a_value_interpolated_from_a_held_one_is_no_yardstick(spike):
+    checks = curve([0, spike, spike / 2, 0, 0], interpolated=[3])
     assert checks["4Y"]["Curve"].verdict == "passed"
     assert "for 1Y and 5Y" in checks["4Y"]["Curve"].detail
 

@@ -54,7 +54,9 @@ def read_own_benchmark(path: Path) -> FamilyDefinition:
     given.pop("versions", None)
     benchmark = _benchmark(path, given)
     methodologies = {benchmark.key: _methodology(path, given)}
-    version = VersionDefinition("1.0", effective_from, "The administrator, at set-up", "First version.", {}, methodologies)
+    version = VersionDefinition(
+        "1.0", effective_from, "The administrator, at set-up", "First version.", {}, methodologies
+    )
     return FamilyDefinition(benchmark.key, benchmark.name, "", [benchmark], [version])
 
 

@@ -28,6 +28,12 @@ def port(text: str) -> int:
     return int(text)
 
 
+def whole_number(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) <= 10_000:
+        raise ArgumentTypeError(f"{text} is not a whole number from 1 to 10000")
+    return int(text)
+
+
 def add_format(parser: ArgumentParser, default: str = "table") -> None:
     parser.add_argument("--format", choices=("table", "csv", "json"), default=default, help=f"default: {default}")
 

@@ -2,5 +2,6 @@
 
 from marketdata.simulator.conditions import Condition, condition_of
 from marketdata.simulator.days import simulate_day
+from marketdata.simulator.naming import SIMULATED_PREFIX, file_name
 
-__all__ = ["Condition", "condition_of", "simulate_day"]
+__all__ = ["SIMULATED_PREFIX", "Condition", "condition_of", "file_name", "simulate_day"]

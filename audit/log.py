@@ -1,0 +1,109 @@
+"""Writes the log. A service changes state and records it inside one `changing()` block."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any, Protocol
+
+from django.db import connection, transaction
+from django.db.models import Max, QuerySet
+from django.db.models.options import Options
+from django.utils import timezone
+
+from audit.actions import Action
+from audit.canonical import canonical, digest_of, leaf_hash
+from audit.models import LogEntry, LogNote
+from people.models import User, new_salt, salted_digest
+
+FORMAT = 1
+_WRITE_LOCK = 0x466978626F6F6B  # "Fixbook"
+
+
+class Record(Protocol):
+    @property
+    def _meta(self) -> Options: ...
+
+    @property
+    def pk(self) -> Any: ...
+
+    def sealed(self) -> Mapping[str, Any]:
+        """The facts whose digest the log keeps. Personal data appears only as a salted digest."""
+
+
+@contextmanager
+def changing() -> Iterator[None]:
+    """A transaction that holds the installation's one write lock, so a rule that it checks stays true to its end.
+
+    The log has one order, so writers would queue at its tail anyway, and a single lock cannot deadlock.
+    SQLite takes its own write lock as the transaction begins.
+    """
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
+        yield
+
+
+def subject_of(record: Record) -> str:
+    return f"{record._meta.label_lower}:{record.pk}"
+
+
+def record(
+    action: Action,
+    subject: Record,
+    by: User | None,
+    at: datetime,
+    reason: str = "",
+    *,
+    facts: Mapping[str, Any] | None = None,
+    title: str | None = None,
+) -> LogEntry:
+    """`by` is None for the schedule and the command line. `facts` stay in the log for good: nothing personal.
+
+    The subject's `family_key`, `benchmark_key` and `get_absolute_url`, where it has them, index and link the entry.
+    """
+    if not connection.in_atomic_block:
+        raise RuntimeError("An entry is written inside changing(), with the change that it records")
+    last = LogEntry.objects.aggregate(last=Max("position"))["last"]
+    position = 0 if last is None else last + 1
+    path = subject.get_absolute_url() if hasattr(subject, "get_absolute_url") else ""
+    note = LogNote(salt=new_salt(), title=title or str(subject), reason=reason, path=path)
+    family_key, benchmark_key = getattr(subject, "family_key", ""), getattr(subject, "benchmark_key", "")
+    body = canonical(
+        {
+            "format": FORMAT,
+            "position": position,
+            "action": action.code,
+            "at": at,
+            "recorded_at": timezone.now(),
+            "actor": by.pseudonym if by else None,
+            "subject": subject_of(subject),
+            "family": family_key,
+            "benchmark": benchmark_key,
+            "record": digest_of(subject.sealed()),
+            "note": note_digest(note),
+            "facts": facts or {},
+        }
+    )
+    note.entry = LogEntry.objects.create(
+        position=position,
+        body=body,
+        leaf_hash=leaf_hash(body),
+        at=at,
+        action=action.code,
+        actor=by,
+        subject=subject_of(subject),
+        family_key=family_key,
+        benchmark_key=benchmark_key,
+    )
+    note.save(force_insert=True)
+    return note.entry
+
+
+def note_digest(note: LogNote) -> str:
+    return salted_digest(note.salt, canonical([note.title, note.reason]))
+
+
+def timeline(*records: Record) -> QuerySet[LogEntry]:
+    entries = LogEntry.objects.filter(subject__in=[subject_of(each) for each in records])
+    return entries.select_related("actor", "note").order_by("position")

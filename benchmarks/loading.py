@@ -1,0 +1,96 @@
+"""Puts a definition into the database as approved. It adds what is missing, and changes nothing that is there."""
+
+from datetime import datetime
+
+from audit import log
+from benchmarks import actions
+from benchmarks.catalogue import BenchmarkDefinition, FamilyDefinition
+from benchmarks.models import Benchmark, Family, MethodologyVersion
+from benchmarks.rulebook import Rulebook
+from calculations.errors import Refusal
+from people.models import User
+
+
+def load_family(definition: FamilyDefinition, at: datetime) -> bool:
+    """Says whether the family is new. The schedule owes its fixings from `at`."""
+    with log.changing():
+        if Family.objects.filter(key=definition.key).exists():
+            return False
+        family = create_family(definition.key, definition.name, definition.follows, None, at)
+        for benchmark in definition.benchmarks:
+            create_benchmark(family, benchmark, at, None, at)
+        for row in definition.versions:
+            version = MethodologyVersion(
+                family=family,
+                number=row.number,
+                effective_from=row.effective_from,
+                summary=row.summary,
+                sections=[list(section) for section in row.sections.items()],
+                rules={key: methodology.rules() for key, methodology in row.methodologies.items()},
+            )
+            approve_version(version, row.approved_by, None, at, "Loaded at set-up.")
+    return True
+
+
+def create_family(key: str, name: str, follows: str, by: User | None, at: datetime) -> Family:
+    with log.changing():
+        family = Family.objects.create(key=key, name=name, follows=follows)
+        log.record(actions.FAMILY_CREATED, family, by, at)
+    return family
+
+
+def create_benchmark(
+    family: Family, definition: BenchmarkDefinition, scheduled_from: datetime, by: User | None, at: datetime
+) -> Benchmark:
+    with log.changing():
+        if Benchmark.objects.filter(key=definition.key).exists():
+            raise Refusal(f"There is already a benchmark {definition.key}. Choose another key.")
+        benchmark = Benchmark.objects.create(family=family, scheduled_from=scheduled_from, **definition.model_dump())
+        log.record(actions.BENCHMARK_CREATED, benchmark, by, at)
+    return benchmark
+
+
+def reschedule(benchmark: Benchmark, scheduled_from: datetime, reason: str, by: User | None, at: datetime) -> None:
+    with log.changing():
+        benchmark.scheduled_from = scheduled_from
+        benchmark.save(update_fields=["scheduled_from"])
+        log.record(actions.BENCHMARK_RESCHEDULED, benchmark, by, at, reason, facts={"from": scheduled_from})
+
+
+def approve_version(
+    version: MethodologyVersion, approved_by: str, by: User | None, at: datetime, reason: str = ""
+) -> None:
+    """Makes the version final. The caller has checked that it may."""
+    with log.changing():
+        require_sound_underlyings(version)
+        version.approved_by, version.approved_on = approved_by, at.date()
+        save_version(version, by, at, "Approved")
+        facts = {"number": version.number, "effective_from": version.effective_from}
+        log.record(actions.VERSION_APPROVED, version, by, at, reason, facts=facts)
+
+
+def save_version(version: MethodologyVersion, by: User | None, at: datetime, why: str) -> None:
+    """django-simple-history reads who, when and why from these attributes."""
+    vars(version).update(_history_user=by, _history_date=at, _change_reason=why)
+    version.save()
+
+
+def require_sound_underlyings(version: MethodologyVersion) -> None:
+    """Each underlying exists and is a rate in the unit needed, and nothing is calculated from itself."""
+    rulebook = Rulebook()
+    rules = {
+        key: versions[-1].rules[key]
+        for key, benchmark in rulebook.benchmarks.items()
+        if (versions := rulebook.versions(benchmark))
+    } | version.rules
+    for key, own in rules.items():
+        chain = [key]
+        while underlying := rules[chain[-1]].get("underlying"):
+            if underlying not in rules:
+                raise Refusal(f"{chain[-1]} is calculated from {underlying}, which is not a benchmark here.")
+            if underlying in chain:
+                raise Refusal(f"{underlying} would be calculated from itself.")
+            chain.append(underlying)
+        needed = own["unit"] if own["engine"] == "monthly-average" else "percent"
+        if len(chain) > 1 and rules[chain[1]]["unit"] != needed:
+            raise Refusal(f"{key} needs an underlying in {needed}, and {chain[1]} is in {rules[chain[1]]['unit']}.")

@@ -1,0 +1,116 @@
+"""Which version, calendar and times apply to a benchmark on a date."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from difflib import get_close_matches
+from functools import cached_property
+
+from benchmarks.catalogue import Methodology
+from benchmarks.catalogue.definitions import in_force, no_version
+from benchmarks.models import Benchmark, CalendarChange, MethodologyVersion
+from calculations.calendars import Calendar, every_day
+from calculations.errors import Refusal
+from calculations.parameters import Parameters, Timetable
+from calculations.results import Engine
+
+
+@dataclass(frozen=True)
+class Fixing:
+    """One benchmark's fixing on one business day, under the version then in force."""
+
+    benchmark: Benchmark
+    date: date
+    version: MethodologyVersion
+    engine: Engine
+    parameters: Parameters
+    calendar: Calendar
+
+    @cached_property
+    def times(self) -> Timetable:
+        return self.parameters.timetable(self.date)
+
+
+class Rulebook:
+    """The benchmarks, approved versions and calendars as they stand, read in three queries."""
+
+    def __init__(self) -> None:
+        self.benchmarks = {benchmark.key: benchmark for benchmark in Benchmark.objects.select_related("family")}
+        self._versions: dict[int, list[MethodologyVersion]] = defaultdict(list)
+        for version in MethodologyVersion.objects.exclude(approved_on=None).select_related("family"):
+            self._versions[version.family_id].append(version)
+        self._closed = {(change.calendar, change.day): change.closed for change in CalendarChange.objects.all()}
+        self._methodologies: dict[tuple[int, str], Methodology] = {}
+
+    def benchmark(self, key: str) -> Benchmark:
+        if key in self.benchmarks:
+            return self.benchmarks[key]
+        if not self.benchmarks:
+            raise Refusal("This installation has no benchmark yet. `fixbook init --catalogue` loads the catalogue.")
+        near = get_close_matches(key, self.benchmarks, n=3) or list(self.benchmarks)[:20]
+        raise Refusal(f"There is no benchmark {key}. Keys include {', '.join(near)}.")
+
+    def versions(self, benchmark: Benchmark) -> list[MethodologyVersion]:
+        """The approved versions that cover it, oldest first."""
+        return [version for version in self._versions[benchmark.family_id] if benchmark.key in version.rules]
+
+    def version_on(self, benchmark: Benchmark, day: date) -> MethodologyVersion | None:
+        version = in_force(self._versions[benchmark.family_id], day)
+        return version if version and benchmark.key in version.rules else None
+
+    def nearest_version(self, benchmark: Benchmark, day: date) -> MethodologyVersion:
+        """The version that describes the benchmark, even before its first day."""
+        versions = self.versions(benchmark)
+        return in_force(versions, day) or versions[0]
+
+    def methodology(self, benchmark: Benchmark, version: MethodologyVersion) -> Methodology:
+        key = (version.pk, benchmark.key)
+        if key not in self._methodologies:
+            self._methodologies[key] = version.methodology(benchmark.key)
+        return self._methodologies[key]
+
+    def nearest_methodology(self, benchmark: Benchmark, day: date) -> Methodology:
+        return self.methodology(benchmark, self.nearest_version(benchmark, day))
+
+    def local_date(self, benchmark: Benchmark, at: datetime) -> date:
+        return at.astimezone(self.nearest_methodology(benchmark, at.date()).parameters.zone).date()
+
+    def calendar(self, name: str) -> Calendar:
+        days = {day: closed for (calendar, day), closed in self._closed.items() if calendar == name}
+        closures = frozenset(day for day, closed in days.items() if closed)
+        return Calendar(name, closures, frozenset(days) - closures)
+
+    def fixing(self, benchmark: Benchmark, day: date) -> Fixing:
+        """Refuses a date that has no fixing, with the reason."""
+        if benchmark.has_ceased_by(day):
+            raise Refusal(f"{benchmark.key} has ceased. Its last publication day was {benchmark.last_day}.")
+        version = self.version_on(benchmark, day)
+        if version is None:
+            raise no_version(benchmark.key, day, [each.effective_from for each in self.versions(benchmark)])
+        methodology = self.methodology(benchmark, version)
+        calendar = self.calendar(methodology.parameters.calendar)
+        calendar.require_business_day(day)
+        return Fixing(benchmark, day, version, methodology.engine, methodology.parameters, calendar)
+
+    def fixing_if_any(self, benchmark: Benchmark, day: date) -> Fixing | None:
+        try:
+            return self.fixing(benchmark, day)
+        except Refusal:
+            return None
+
+    def fixings(self, benchmark: Benchmark, first: date, last: date) -> Iterator[Fixing]:
+        return filter(None, (self.fixing_if_any(benchmark, day) for day in every_day(first, last)))
+
+    def underlying(self, fixing: Fixing) -> Fixing | None:
+        """The same day's fixing of the benchmark that this one is calculated from, if there is one."""
+        key = fixing.parameters.underlying_key
+        return self.fixing_if_any(self.benchmarks[key], fixing.date) if key in self.benchmarks else None
+
+    def derived_from(self, benchmark: Benchmark) -> list[Benchmark]:
+        """Those that are calculated directly from it, under any version."""
+        return [
+            other
+            for other in self.benchmarks.values()
+            if any(version.rules[other.key].get("underlying") == benchmark.key for version in self.versions(other))
+        ]

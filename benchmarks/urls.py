@@ -1,0 +1,8 @@
+from django.urls import path
+
+from benchmarks import views
+
+urlpatterns = [
+    path("notices/", views.notices, name="notices"),
+    path("methodologies/<key:family>/<key:number>/", views.methodology, name="methodology"),
+]

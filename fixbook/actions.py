@@ -1,0 +1,3 @@
+from audit.actions import register
+
+DEMO_STARTED = register("demo.started", "Installation marked as a demonstration")

@@ -1,0 +1,39 @@
+"""The Celery application. With no Redis, tasks run at once in the process that asks for them."""
+
+import os
+
+from celery import Celery
+from django.conf import settings
+from django.db import connections
+
+from calculations.errors import Refusal
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fixbook.settings")
+
+PERIODIC_TASKS = {"fixbook.tick": settings.TICK_SECONDS}
+
+app = Celery("fixbook", include=["fixbook.tasks"])
+app.conf.update(
+    broker_url=settings.REDIS_URL or "memory://",
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_always_eager=not settings.REDIS_URL,
+    task_default_queue="fixbook",
+    task_ignore_result=True,
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    # Beat keeps no state of its own: what is due is in the database.
+    beat_scheduler="celery.beat:Scheduler",
+    beat_schedule={
+        name: {"task": name, "schedule": seconds, "options": {"expires": 5 * seconds}}
+        for name, seconds in PERIODIC_TASKS.items()
+    },
+)
+app.set_default()
+
+
+def start_process(name: str, *arguments: str) -> None:
+    if not settings.REDIS_URL:
+        raise Refusal(f"`fixbook {name}` needs REDIS_URL. Without Redis, `fixbook serve` runs the schedule itself.")
+    connections.close_all()  # a forked worker must not share its parent's connection
+    app.start([name, *arguments])

@@ -1,0 +1,31 @@
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from django.conf import settings
+from django.utils import timezone
+
+from benchmarks.catalogue import read_own_benchmark, reference_families
+from calculations.explanations import counted
+from fixbook.installation import load_families, migrate
+from people.models import User
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--catalogue", action="store_true", help="load the reference benchmarks and sources")
+    parser.add_argument(
+        "--benchmark", action="append", default=[], type=Path, metavar="FILE", help="load a benchmark of one's own"
+    )
+
+
+def run(options: Namespace) -> None:
+    families = [*(reference_families() if options.catalogue else ()), *map(read_own_benchmark, options.benchmark)]
+    migrate()
+    print(f"The database and keys are ready. FIXBOOK_HOME is {settings.FIXBOOK_HOME}.")
+    loaded = load_families(families, timezone.now()) if families else []
+    for family in families:
+        if family in loaded:
+            print(f"Loaded {family.name}: {counted(len(family.benchmarks), 'benchmark')}, scheduled from today.")
+        else:
+            print(f"{family.name} was already loaded, and is left as it was.")
+    if not User.objects.exists():
+        print("There is no account yet: `fixbook add-user NAME --role ROLE` makes one.")

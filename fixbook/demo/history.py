@@ -1,0 +1,91 @@
+"""Lives through the past with a simulated clock, by the same services that the schedule calls."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date, datetime, timedelta
+from functools import partial
+
+from benchmarks.rulebook import Fixing, Rulebook
+from fixbook.demo.feed import deliver, simulated_file
+from fixings import drop_folder, holds
+from fixings.models import HoldProposal
+from fixings.schedule import advance
+from marketdata.simulator import Condition, condition_of
+from people.models import User
+
+# By benchmark and by fixings before its latest. A normal day goes before each that needs yesterday's values.
+_SCRIPT = {
+    ("eur-euribor-1100", 1): Condition.PATCHY,
+    ("eur-euribor-1100", 2): Condition.NORMAL,
+    ("eur-euribor-1100", 3): Condition.THIN,
+    ("eur-euribor-1100", 6): Condition.CROSSED,
+    ("eur-euribor-1200", 9): Condition.EMPTY,
+    ("eur-estr-1100", 12): Condition.SPIKE,
+    ("eur-estr-1100", 13): Condition.NORMAL,
+    ("eur-swap-index", 2): Condition.OUTAGE,
+    ("gbp-sonia-1100", 0): Condition.SPIKE,
+    ("gbp-sonia-1100", 1): Condition.NORMAL,
+}
+_LEFT_HELD = ("gbp-sonia-1100", 0)
+_LATE_FILE = ("usd-swap-index", 1)
+_BAD_FILE = ("eur-euribor-1200", 0)
+
+Event = tuple[datetime, Callable[[datetime], object]]
+
+
+def live_through(first: date, now: datetime, seed: int, users: Mapping[str, User]) -> None:
+    rulebook = Rulebook()
+    events: list[Event] = []
+    for benchmark in rulebook.benchmarks.values():
+        fixings = list(rulebook.fixings(benchmark, first, rulebook.local_date(benchmark, now)))
+        latest = sum(fixing.times.late_after < now for fixing in fixings) - 1
+        for number, fixing in enumerate(fixings):
+            if fixing.engine.layout:
+                events += _events(rulebook, fixing, (benchmark.key, latest - number), seed, users)
+    for at, happen in sorted(events, key=lambda event: event[0]):
+        if at <= now:
+            happen(at)
+
+
+def _events(
+    rulebook: Rulebook, fixing: Fixing, place: tuple[str, int], seed: int, users: Mapping[str, User]
+) -> Iterator[Event]:
+    times, second = fixing.times, timedelta(seconds=1)
+    condition = _SCRIPT.get(place) or condition_of(fixing.benchmark.key, fixing.date, seed)
+
+    def tick(at: datetime) -> None:
+        advance(rulebook, fixing.benchmark, lambda: at)
+
+    if fixing.engine.draws_snapshots:
+        yield times.window_start - 3600 * second, tick
+    yield times.window_end + 20 * second, partial(deliver, rulebook, fixing, seed, condition)
+    yield times.calculate_at, tick
+    yield times.publish_at, tick
+    if place == _LEFT_HELD:
+        yield times.late_after + second, tick
+    else:
+        yield times.calculate_at + 360 * second, partial(_end_holds, fixing, place in _SCRIPT, users)
+    if place == _LATE_FILE:
+        yield times.calculate_at + 90 * second, partial(deliver, rulebook, fixing, seed + 1, Condition.OUTAGE)
+    if place == _BAD_FILE:
+        yield times.window_end + 40 * second, partial(_drop_bad_file, rulebook, fixing, seed)
+
+
+def _end_holds(fixing: Fixing, spiked: bool, users: Mapping[str, User], at: datetime) -> None:
+    if spiked:
+        action, reason = HoldProposal.Action.WITHHOLD, "The dealers confirm a fault in their feed for this tenor."
+    else:
+        action, reason = HoldProposal.Action.RELEASE, "The move agrees with other markets."
+    for held in holds.undecided_holds().filter(run__benchmark=fixing.benchmark, run__fixing_date=fixing.date):
+        proposal = holds.propose(held, action, reason, users["operator"], at)
+        holds.decide(proposal, True, "Checked against the rest of the curve.", users["compliance"], at)
+
+
+def _drop_bad_file(rulebook: Rulebook, fixing: Fixing, seed: int, at: datetime) -> None:
+    name, content = simulated_file(fixing, seed, Condition.NORMAL)
+    lines = content.splitlines(keepends=True)[:60]
+    lines[41] = lines[41].replace(b",bid,", b",mid,").replace(b",offer,", b",mid,")
+    path = drop_folder.folder_of(fixing.benchmark.key) / name.replace(".csv", "-resend.csv")
+    path.write_bytes(b"".join(lines))
+    os.utime(path, (0, 0))
+    drop_folder.sweep(rulebook, fixing.benchmark, lambda: at)

@@ -1,0 +1,50 @@
+from typing import Any
+
+from django.contrib.auth.views import PasswordChangeView
+from django.contrib.messages.views import SuccessMessageMixin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse_lazy
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from benchmarks.models import Notice
+from benchmarks.rulebook import Rulebook
+from fixings import board
+from fixings.curves import latest_by_family
+from fixings.schedule import is_alive
+from people.models import ANY_ROLE, User
+
+
+@require_safe
+@never_cache
+def home(request: HttpRequest) -> HttpResponse:
+    rulebook, now = Rulebook(), timezone.now()
+    grids = latest_by_family(rulebook)
+    coming = filter(None, (board.next_fixing(rulebook, each, now) for each in rulebook.benchmarks.values()))
+    context: dict[str, Any] = {
+        "grids": grids,
+        "simulated": any(grid.simulated for grid in grids.values()),
+        "coming": sorted(coming, key=lambda fixing: fixing.times.publish_at)[:4],
+        "notices": Notice.objects.all()[:4],
+    }
+    if isinstance(user := request.user, User) and user.may(ANY_ROLE):
+        visible = [each for each in rulebook.benchmarks.values() if user.may(ANY_ROLE, each.family_key)]
+        lines = board.board(rulebook, visible, None, now)
+        due = [line for line in lines if line.states not in ([board.NO_FIXING], [board.NOT_SCHEDULED])]
+        context |= {
+            "has_role": True,
+            "awaiting": board.awaiting(user),
+            "alive": is_alive(now),
+            "due": len(due),
+            "published": sum(line.states in ([board.PUBLISHED], [board.PUBLISHED_LATE]) for line in due),
+            "in_trouble": [line for line in lines if line.in_trouble],
+        }
+    return render(request, "home.html", context)
+
+
+class PasswordChange(SuccessMessageMixin, PasswordChangeView):
+    template_name = "registration/password.html"
+    success_url = reverse_lazy("home")
+    success_message = "Your password is changed."

@@ -1,0 +1,29 @@
+"""What every page's frame shows."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from fixbook.models import Demo
+from people.models import ANY_ROLE, INSIDERS, User
+
+_PUBLIC = (("Benchmarks", "benchmarks"), ("Notices", "notices"))
+_BY_ROLE = (
+    ("Board", "board", ANY_ROLE),
+    ("Runs", "runs", ANY_ROLE),
+    ("Input", "inputs", INSIDERS),
+    ("Log", "log", ANY_ROLE),
+)
+
+
+def frame(request: HttpRequest) -> dict[str, Any]:
+    user = getattr(request, "user", None)
+    staff = [(title, name) for title, name, roles in _BY_ROLE if isinstance(user, User) and user.may(roles)]
+    links = [(title, reverse(name)) for title, name in (*_PUBLIC, *staff)]
+    current = max((path for _, path in links if request.path.startswith(path)), key=len, default=None)
+    return {
+        "navigation": [(title, path, path == current) for title, path in links],
+        "is_staff": bool(staff),
+        "is_demo": Demo.objects.exists,
+    }

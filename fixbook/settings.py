@@ -1,0 +1,141 @@
+"""Settings come from the environment; docs/commands.md lists the variables."""
+
+from pathlib import Path
+from typing import Any
+
+import environ
+
+from calculations.errors import Refusal
+from fixbook.home_folder import home_folder, secret_key
+
+_env = environ.Env()
+_PACKAGE = Path(__file__).resolve().parent
+
+FIXBOOK_HOME = home_folder()
+DROP_FOLDER = FIXBOOK_HOME / "drop"
+REDIS_URL = _env.str("REDIS_URL", "")
+TICK_SECONDS = 2
+MAXIMUM_INPUT_BYTES = 2**30
+
+SECRET_KEY = secret_key(FIXBOOK_HOME)
+DEBUG = False
+ALLOWED_HOSTS = _env.list("FIXBOOK_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+
+_SQLITE_OPTIONS = {
+    # A transaction takes the write lock as it begins, so two writers queue instead of failing.
+    "transaction_mode": "IMMEDIATE",
+    "timeout": 60,
+    # Without recursive triggers, INSERT OR REPLACE would delete a row unseen by the delete trigger.
+    "init_command": "PRAGMA journal_mode=WAL; PRAGMA recursive_triggers=ON",
+}
+_database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": FIXBOOK_HOME / "fixbook.sqlite3"}
+if _url := _env.str("DATABASE_URL", ""):
+    if not _url.startswith(("postgres://", "postgresql://")):
+        raise Refusal("DATABASE_URL must start with postgresql://. Leave it unset to use SQLite in FIXBOOK_HOME.")
+    _database = _env.db_url("DATABASE_URL") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    _database["OPTIONS"] = {"connect_timeout": 5} | _database.get("OPTIONS", {})
+else:
+    _database["OPTIONS"] = _SQLITE_OPTIONS
+DATABASES = {"default": _database}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+if REDIS_URL:
+    if not REDIS_URL.startswith(("redis://", "rediss://")):
+        raise Refusal("REDIS_URL must start with redis:// or rediss://. Leave it unset to run without Redis.")
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": REDIS_URL,
+            "KEY_PREFIX": "fixbook",
+            "OPTIONS": {"socket_connect_timeout": 2, "socket_timeout": 2},
+        }
+    }
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_filters",
+    "django_htmx",
+    "django_tables2",
+    "simple_history",
+    "people",
+    "pages",
+    "audit",
+    "marketdata",
+    "benchmarks",
+    "fixings",
+    "governance",
+    "fixbook",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "fixbook.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # A wheel carries the templates inside the package; a checkout has them beside it.
+        "DIRS": [next(path for path in (_PACKAGE / "site_templates", _PACKAGE.parent / "templates") if path.is_dir())],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["pages.tags"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "fixbook.navigation.frame",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "pages.forms.Renderer"
+DJANGO_TABLES2_TEMPLATE = "pages/table.html"
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {name: ["'self'"] for name in ("default-src", "form-action", "base-uri", "frame-ancestors")}
+}
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+STORAGES = {
+    "default": {
+        "BACKEND": "marketdata.storage.WholeFileStorage",
+        "OPTIONS": {"location": FIXBOOK_HOME / "stored"},
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+
+AUTH_USER_MODEL = "people.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
+
+LANGUAGE_CODE = "en-gb"
+USE_I18N = False
+TIME_ZONE = "UTC"
+USE_TZ = True
+DATE_FORMAT = SHORT_DATE_FORMAT = "Y-m-d"
+DATETIME_FORMAT = SHORT_DATETIME_FORMAT = "Y-m-d H:i:s T"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+}

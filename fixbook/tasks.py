@@ -1,0 +1,16 @@
+"""The tasks that beat, or `serve` in its place, starts at intervals."""
+
+from django.utils import timezone
+
+from benchmarks.rulebook import Rulebook
+from fixbook.celery import app
+from fixbook.demo.feed import feed_demo
+from fixings.tasks import start_what_is_due
+
+
+@app.task(name="fixbook.tick")
+def tick() -> None:
+    rulebook = Rulebook()
+    # In this order, so that a demo catching up after a stop has its input before its runs.
+    feed_demo(rulebook, timezone.now())
+    start_what_is_due(rulebook)

@@ -1,0 +1,89 @@
+"""Published values laid out by date and tenor. Everything here is public."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import OuterRef, Subquery
+
+from benchmarks.models import Benchmark, Family
+from benchmarks.rulebook import Rulebook
+from calculations.results import Level
+from calculations.tenors import months
+from fixings.models import Publication
+from fixings.models.publications import PublicationQuerySet
+
+
+class Cell(NamedTuple):
+    value: str
+    level: str
+    corrected: bool
+    simulated: bool
+
+    @property
+    def level_label(self) -> str:
+        return Level(self.level).label
+
+
+Curve = dict[str, Cell]
+
+
+def curves_of(publications: PublicationQuerySet) -> dict[tuple[int, date], Curve]:
+    curves: dict[tuple[int, date], Curve] = defaultdict(dict)
+    for benchmark, day, tenor, value, level, revision, simulated in publications.current().values_list(
+        "benchmark", "fixing_date", "tenor", "value", "level", "revision", "determination__run__simulated"
+    ):
+        curves[benchmark, day][tenor] = Cell(value, level, revision > 1, simulated)
+    return curves
+
+
+def any_simulated(curves: Iterable[Curve]) -> bool:
+    return any(cell.simulated for curve in curves for cell in curve.values())
+
+
+@dataclass
+class Grid:
+    """Rows of values under a common list of tenors. A tenor that a row is owed and lacks is delayed."""
+
+    rows: list[tuple[Benchmark, date | None, Curve, Sequence[str]]] = field(default_factory=list)
+
+    def add(self, rulebook: Rulebook, benchmark: Benchmark, day: date | None, curve: Curve) -> None:
+        owed = rulebook.nearest_methodology(benchmark, day).parameters.tenors if day else ()
+        self.rows.append((benchmark, day, curve, owed))
+
+    @property
+    def tenors(self) -> list[str]:
+        return sorted({tenor for *_, curve, owed in self.rows for tenor in (*curve, *owed)}, key=months)
+
+    @property
+    def lines(self) -> list[tuple[Benchmark, date | None, list[tuple[Cell | None, bool]]]]:
+        tenors = self.tenors
+        return [
+            (benchmark, day, [(curve.get(tenor), tenor in owed) for tenor in tenors])
+            for benchmark, day, curve, owed in self.rows
+        ]
+
+    @property
+    def simulated(self) -> bool:
+        return any_simulated(curve for _, _, curve, _ in self.rows)
+
+
+def latest_by_family(rulebook: Rulebook) -> dict[Family, Grid]:
+    newest = Publication.objects.filter(benchmark=OuterRef("pk")).order_by("-fixing_date").values("fixing_date")[:1]
+    latest = dict(Benchmark.objects.annotate(day=Subquery(newest)).values_list("pk", "day"))
+    curves = curves_of(Publication.objects.filter(benchmark__in=latest, fixing_date__in=set(latest.values()) - {None}))
+    grids: dict[Family, Grid] = defaultdict(Grid)
+    for benchmark in rulebook.benchmarks.values():
+        day = latest[benchmark.pk]
+        grids[benchmark.family].add(rulebook, benchmark, day, curves.get((benchmark.pk, day), {}))
+    return dict(grids)
+
+
+def change_in_bp(value: str, previous: Cell | None, basis_points_per_unit: int) -> str:
+    if not (value and previous and previous.value):
+        return ""
+    change = (Decimal(value) - Decimal(previous.value)).scaleb(len(str(basis_points_per_unit)) - 1)
+    return f"{change:+f}" if change else f"{abs(change):f}"

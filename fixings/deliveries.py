@@ -1,0 +1,153 @@
+"""Takes files in as a benchmark's input."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import numpy as np
+from django.conf import settings
+from django.db.models import QuerySet
+
+from audit import log
+from benchmarks.models import Benchmark
+from benchmarks.rulebook import Fixing, Rulebook
+from calculations.errors import Refusal
+from calculations.explanations import counted
+from calculations.instants import SECOND, moment_of, nanoseconds
+from calculations.rows import Rows
+from fixings import actions
+from fixings.models import Delivery, Run
+from marketdata.inputs import index_once, store_files
+from marketdata.reading import Hints, MarketFile, read_market_file
+from marketdata.sources import require_registered
+from people.models import Role, User
+from people.roles import require_role
+
+_DAY = 86_400 * SECOND
+_NO_HINTS = Hints()
+
+
+@dataclass(frozen=True)
+class Receipt:
+    name: str
+    delivery: Delivery
+    is_new: bool
+    ignored_columns: Sequence[str]
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.delivery.late or not self.delivery.days
+
+    def __str__(self) -> str:
+        delivery, stored = self.delivery, self.delivery.stored
+        if not self.is_new:
+            return f"{self.name}: already stored on {delivery.received_at:%F at %T} UTC, so nothing was added."
+        text = f"{self.name}: stored {counted(stored.rows, 'row')}"
+        if delivery.days:
+            text += f", {sum(delivery.days.values()):,} of them for {_dates(sorted(delivery.days))}."
+        else:
+            text += f". None falls in a window: they run from {stored.first_at:%F %T} to {stored.last_at:%F %T} UTC."
+        if delivery.late:
+            text += f" It is marked late and changes nothing for {_dates(delivery.late_for)}, already run."
+        if self.ignored_columns:
+            text += f" Columns not read: {', '.join(self.ignored_columns)}."
+        return text
+
+
+def _dates(days: Sequence[str]) -> str:
+    return ", ".join(days) if len(days) <= 3 else f"{len(days)} dates from {days[0]} to {days[-1]}"
+
+
+def receive(
+    rulebook: Rulebook,
+    benchmark: Benchmark,
+    files: Iterable[tuple[str, bytes]],
+    channel: Delivery.Channel,
+    by: User | None,
+    at: datetime,
+    hints: Hints = _NO_HINTS,
+) -> list[Receipt]:
+    """Stores all the files, given by name and content, or none of them."""
+    if by:
+        require_role(by, [Role.OPERATOR], benchmark.family_key, at, "submit input")
+    layout = layout_of(rulebook, benchmark, at.date())
+    read = _read_all(files, layout, hints)
+    stored = [store_files(content, file.rows, layout, hints) for file, content in read]
+    days = [rows_by_day(rulebook, benchmark, file.rows) for file, _ in read]
+    receipts = []
+    with log.changing():
+        for (file, _), unsaved, counts in zip(read, stored, days, strict=True):
+            index = index_once(unsaved)
+            delivery = Delivery.objects.filter(benchmark=benchmark, stored=index).first()
+            is_new = delivery is None
+            if delivery is None:
+                name = file.name.rpartition("/")[2][:255]
+                delivery = Delivery(benchmark=benchmark, stored=index, name=name, channel=channel, days=counts)
+                _deliver(delivery, by, at)
+            receipts.append(Receipt(file.name, delivery, is_new, file.ignored_columns))
+    return receipts
+
+
+def _deliver(delivery: Delivery, by: User | None, at: datetime) -> None:
+    runs = Run.objects.filter(benchmark=delivery.benchmark, fixing_date__in=delivery.days, revision=1)
+    delivery.late_for = sorted(day.isoformat() for day in runs.values_list("fixing_date", flat=True))
+    delivery.late, delivery.received_by, delivery.received_at = bool(delivery.late_for), by, at
+    delivery.save()
+    facts = {"digest": delivery.stored.digest, "rows": delivery.stored.rows, "late_for": delivery.late_for}
+    log.record(actions.INPUT_LATE if delivery.late else actions.INPUT_RECEIVED, delivery, by, at, facts=facts)
+
+
+def layout_of(rulebook: Rulebook, benchmark: Benchmark, day: date) -> str:
+    methodology = rulebook.nearest_methodology(benchmark, day)
+    if methodology.engine.layout is None:
+        underlying = methodology.parameters.underlying_key
+        raise Refusal(f"{benchmark.key} takes no input: it is calculated from the values of {underlying}.")
+    return methodology.engine.layout
+
+
+def printable(name: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in name)
+
+
+def require_bounded(name: str, size: int) -> None:
+    if size > settings.MAXIMUM_INPUT_BYTES:
+        raise Refusal(f"{name} has {size:,} bytes, over the limit of {settings.MAXIMUM_INPUT_BYTES:,}.")
+
+
+def _read_all(files: Iterable[tuple[str, bytes]], layout: str, hints: Hints) -> list[tuple[MarketFile, bytes]]:
+    read, faults = [], []
+    for name, content in files:
+        try:
+            require_bounded(printable(name), len(content))
+            file = read_market_file(printable(name), content, layout, hints)
+            require_registered(file, layout)
+            read.append((file, content))
+        except Refusal as refusal:
+            faults.append(str(refusal))
+    if faults:
+        raise Refusal("\n".join([*faults, "Nothing was stored."]))
+    return read
+
+
+def rows_by_day(rulebook: Rulebook, benchmark: Benchmark, rows: Rows) -> dict[str, int]:
+    timestamps = np.sort(rows.timestamps)
+    utc_dates = [moment_of(day * _DAY).date() for day in np.unique(timestamps // _DAY).tolist()]
+    counts = {}
+    # A fixing's local date is within a day of its rows' date in UTC.
+    for day in sorted({utc_date + timedelta(days=shift) for utc_date in utc_dates for shift in (-1, 0, 1)}):
+        if fixing := rulebook.fixing_if_any(benchmark, day):
+            first, end = np.searchsorted(timestamps, _span(fixing)).tolist()
+            if end > first:
+                counts[day.isoformat()] = end - first
+    return counts
+
+
+def _span(fixing: Fixing) -> tuple[int, int]:
+    return nanoseconds(fixing.times.input_from), nanoseconds(fixing.times.input_until)
+
+
+def deliveries_for(fixing: Fixing) -> QuerySet[Delivery]:
+    """By the times that a file covers, not its `days`: a later version may have moved the window."""
+    first, end = _span(fixing)
+    overlapping = Delivery.objects.filter(stored__first_instant__lt=end, stored__last_instant__gte=first)
+    return overlapping.filter(benchmark=fixing.benchmark).select_related("stored").order_by("pk")

@@ -1,0 +1,157 @@
+"""Each benchmark has a folder that the schedule empties.
+
+A file is claimed by renaming it, so a new one of the same name cannot be lost, and is removed only once it is
+recorded as stored or refused. A claimed file that a crash left behind is simply taken again.
+"""
+
+import logging
+import secrets
+import time
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+from django.conf import settings
+from django.db import Error as DatabaseFailure
+
+from audit import log
+from benchmarks.models import Benchmark
+from benchmarks.rulebook import Rulebook
+from calculations.errors import Refusal
+from fixings import actions
+from fixings.clock import Clock
+from fixings.deliveries import printable, receive, require_bounded
+from fixings.models import Delivery, RefusedFile
+from marketdata.inputs import REFUSED
+from marketdata.storage import StorageFailed, keep_stream
+from people.models import Role, User
+from people.roles import require_role
+
+# A file that changed this recently may still be being written.
+SETTLE_SECONDS = 2.0
+_UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
+_CLAIMED = ".claimed"
+_logger = logging.getLogger(__name__)
+
+
+def folder_of(key: str) -> Path:
+    return Path(settings.DROP_FOLDER) / key
+
+
+def make_folders(rulebook: Rulebook, at: datetime) -> None:
+    for benchmark in rulebook.benchmarks.values():
+        if rulebook.nearest_methodology(benchmark, at.date()).engine.layout:
+            folder_of(benchmark.key).mkdir(parents=True, exist_ok=True)
+
+
+def has_files(key: str) -> bool:
+    return bool(_arrived(folder_of(key)) or _claimed(folder_of(key)))
+
+
+def sweep(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
+    for path in _claim_all(folder_of(benchmark.key)):
+        try:
+            require_bounded(printable(path.name), path.stat().st_size)
+            receive(rulebook, benchmark, [(path.name, path.read_bytes())], Delivery.Channel.DROP, None, clock())
+        except FileNotFoundError:
+            continue  # another worker has finished with it
+        except (DatabaseFailure, StorageFailed, MemoryError):
+            raise
+        except Refusal as refusal:
+            _refuse(path, str(refusal), benchmark, clock())
+        except Exception as error:
+            # One file that cannot be read must not stop the fixing.
+            _logger.exception("Could not read %s", path)
+            cause = error.strerror if isinstance(error, OSError) else "the server's log has the cause"
+            _refuse(path, f"{printable(path.name)} could not be read: {cause}.", benchmark, clock())
+        _release(path)
+
+
+def sweep_strays(rulebook: Rulebook, clock: Clock) -> None:
+    """A file in no benchmark's folder would otherwise wait there unnoticed."""
+    root = folder_of("")
+    strays = [path for path in _entries(root) if path.is_dir() and path.name not in rulebook.benchmarks]
+    for folder in (root, *(path for path in strays if not path.is_symlink())):
+        for path in _claim_all(folder, wait=False):
+            where = "the drop folder itself" if folder == root else f"'{printable(folder.name)}'"
+            cause = f"{printable(path.name)} was put in {where}. Put it in the folder named by its benchmark's key."
+            _refuse(path, cause, None, clock())
+            _release(path)
+
+
+def mark_seen(refused: RefusedFile, by: User, at: datetime) -> None:
+    with log.changing():
+        require_role(by, [Role.OPERATOR], refused.family_key or None, at, "clear a refused file")
+        if RefusedFile.objects.filter(pk=refused.pk, seen_at=None).update(seen_at=at):
+            log.record(actions.REFUSAL_SEEN, refused, by, at)
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+
+
+def _arrived(folder: Path) -> list[Path]:
+    # A link could lead to any file that the server can read, and a refused file can be downloaded.
+    files = [path for path in _entries(folder) if path.is_file() and not path.is_symlink()]
+    return [path for path in files if not path.name.lower().endswith(_UNFINISHED)]
+
+
+def _claimed(folder: Path) -> list[Path]:
+    return [path for claim in _entries(folder / _CLAIMED) if len(claim.name) == 32 for path in _arrived(claim)]
+
+
+def _unsettled_for(path: Path) -> float:
+    """A time in the future comes from the sender's clock, and says nothing."""
+    with suppress(FileNotFoundError):
+        age = time.time() - path.stat().st_mtime
+        return SETTLE_SECONDS - age if -SETTLE_SECONDS < age < SETTLE_SECONDS else 0
+    return 0
+
+
+def _claim_all(folder: Path, wait: bool = True) -> list[Path]:
+    arrived = _arrived(folder)
+    if wait and arrived:
+        # Waiting, once, lets a file that came just before the run count in it.
+        time.sleep(max(map(_unsettled_for, arrived)))
+    for path in arrived:
+        if not _unsettled_for(path):
+            claim = folder / _CLAIMED / secrets.token_hex(16)
+            claim.mkdir(parents=True)
+            try:
+                path.rename(claim / path.name)
+            except FileNotFoundError:
+                claim.rmdir()
+    return _claimed(folder)
+
+
+def _release(path: Path) -> None:
+    with suppress(FileNotFoundError):
+        path.unlink()
+        path.parent.rmdir()
+
+
+def _refuse(path: Path, cause: str, benchmark: Benchmark | None, at: datetime) -> None:
+    try:
+        with path.open("rb") as stream:
+            digest = keep_stream(REFUSED, stream)
+    except FileNotFoundError:
+        return
+    except PermissionError:
+        # It cannot be copied, so it is kept where it is, under a name that the sweep leaves alone.
+        kept = path.rename(path.parent.parent.parent / f".unreadable-{path.parent.name}")
+        digest, cause = "", f"{cause} It is kept in its drop folder as {kept.name}."
+    with log.changing():
+        if not RefusedFile.objects.filter(claim=path.parent.name).exists():
+            refused = RefusedFile.objects.create(
+                claim=path.parent.name,
+                benchmark_key=benchmark.key if benchmark else "",
+                family_key=benchmark.family_key if benchmark else "",
+                name=printable(path.name)[:255],
+                digest=digest,
+                cause=cause.replace("\x00", "?"),
+                refused_at=at,
+            )
+            log.record(actions.INPUT_REFUSED, refused, None, at, refused.cause, facts={"digest": digest})

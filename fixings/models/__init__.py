@@ -1,0 +1,19 @@
+from fixings.models.inputs import Delivery, RefusedFile
+from fixings.models.publications import HoldDecision, HoldProposal, Publication, Remark
+from fixings.models.runs import Determination, Run, Secret
+from fixings.models.schedule import Bookmark, Heartbeat, OpenRun
+
+__all__ = [
+    "Bookmark",
+    "Delivery",
+    "Determination",
+    "Heartbeat",
+    "HoldDecision",
+    "HoldProposal",
+    "OpenRun",
+    "Publication",
+    "RefusedFile",
+    "Remark",
+    "Run",
+    "Secret",
+]

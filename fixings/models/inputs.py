@@ -1,0 +1,72 @@
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+
+from audit.models import Guarded
+from fixings.models.base import BenchmarkRecord
+from marketdata.models import StoredInput
+from marketdata.simulator import SIMULATED_PREFIX
+from people.models import User
+
+
+class Delivery(BenchmarkRecord):
+    """A stored file's arrival as one benchmark's input."""
+
+    class Channel(models.TextChoices):
+        COMMAND = "command", "Command line"
+        UPLOAD = "upload", "Upload"
+        DROP = "drop", "Drop folder"
+
+    stored = models.ForeignKey(StoredInput, models.PROTECT, related_name="deliveries")
+    name = models.CharField(max_length=255)
+    channel = models.CharField(max_length=20, choices=Channel)
+    received_at = models.DateTimeField(db_index=True)
+    received_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    days = models.JSONField(help_text="For each fixing date, how many rows fall in its window.")
+    late_for = models.JSONField(help_text="The fixing dates that had already been run.")
+    late = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["benchmark", "stored"], name="delivered_once")]
+
+    def __str__(self) -> str:
+        return f"{self.name} for {self.benchmark.name}"
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('inputs')}?digest={self.stored.digest}"
+
+    @property
+    def simulated(self) -> bool:
+        return self.name.startswith(SIMULATED_PREFIX)
+
+    def sealed(self) -> dict[str, Any]:
+        fields = ("benchmark_key", "channel", "received_at", "days", "late_for", "simulated")
+        return {name: getattr(self, name) for name in fields} | {"stored": self.stored.sealed()}
+
+
+class RefusedFile(Guarded):
+    """A file from the drop folder that was not taken as input. It stays on the board until someone has seen it."""
+
+    final_when = "OLD.seen_at IS NOT NULL"
+
+    claim = models.CharField(max_length=32, unique=True)
+    benchmark_key = models.CharField(max_length=60, blank=True)
+    family_key = models.CharField(max_length=60, blank=True)
+    name = models.CharField(max_length=255)
+    digest = models.CharField(max_length=64)
+    cause = models.TextField()
+    refused_at = models.DateTimeField()
+    seen_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("refused-file", args=[self.claim])
+
+    def sealed(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("claim", "benchmark_key", "digest", "refused_at")}

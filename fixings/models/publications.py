@@ -1,0 +1,110 @@
+from typing import Any, Self
+
+from django.db import models
+
+from audit.models import Guarded, LogEntry
+from fixings.models.base import BenchmarkRecord
+from fixings.models.runs import LEVELS, Determination
+from people.models import User, new_salt, salted_digest
+
+
+class PublicationQuerySet(models.QuerySet["Publication"]):
+    def current(self) -> Self:
+        """Each value's latest revision."""
+        return self.filter(correction__isnull=True)
+
+    def with_record(self) -> Self:
+        related = self.select_related("determination__run__version").prefetch_related("determination__remarks")
+        return related.defer(
+            *("determination__working", "determination__run__earlier_values"),
+            *("determination__run__version__rules", "determination__run__version__sections"),
+        )
+
+
+class Publication(BenchmarkRecord):
+    """A value, or No Publication, as the public was given it."""
+
+    class Cause(models.TextChoices):
+        WITHHELD = "withheld", "The calculated value was held by a check, and then withheld."
+        NEEDS_WITHHELD = "needs-withheld", "A value that it is calculated from was not published."
+
+    fixing_date = models.DateField()
+    tenor = models.CharField(max_length=20)
+    revision = models.PositiveSmallIntegerField()
+    value = models.CharField(max_length=60, blank=True)
+    level = models.CharField(max_length=12, choices=LEVELS)
+    sources = models.JSONField()
+    cause = models.CharField("why it differs from the determination", max_length=20, choices=Cause, blank=True)
+    published_at = models.DateTimeField()
+    late = models.BooleanField()
+    determination = models.OneToOneField(Determination, models.PROTECT, related_name="publication")
+    corrects = models.OneToOneField("self", models.PROTECT, null=True, related_name="correction")
+    entry = models.ForeignKey(LogEntry, models.PROTECT, related_name="+")
+
+    objects = PublicationQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["benchmark", "fixing_date", "tenor", "revision"], name="published_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.benchmark.name}, {self.fixing_date}, {self.tenor}"
+
+    def sealed(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("tenor", "value", "level", "sources", "cause", "late")}
+
+
+class Remark(Guarded):
+    """Judgement or escalation that bears on a value. It is public once the value is, so it names no one."""
+
+    class Kind(models.TextChoices):
+        JUDGEMENT = "judgement", "Expert judgement"
+        ESCALATION = "escalation", "Escalation"
+
+    determination = models.ForeignKey(Determination, models.PROTECT, related_name="remarks")
+    kind = models.CharField(max_length=20, choices=Kind)
+    text = models.TextField()
+    made_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def sealed(self) -> dict[str, Any]:
+        return {"kind": self.kind, "text": self.text, "made_at": self.made_at}
+
+
+class _HoldStep(Guarded):
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+    reason = models.TextField()
+    salt = models.CharField(max_length=32, default=new_salt)
+
+    class Meta:
+        abstract = True
+
+    def sealed(self) -> dict[str, Any]:
+        return {"by": self.by.pseudonym, "at": self.at, "reason": salted_digest(self.salt, self.reason)}
+
+
+class HoldProposal(_HoldStep):
+    class Action(models.TextChoices):
+        RELEASE = "release", "Release the calculated value"
+        WITHHOLD = "withhold", "Publish No Publication"
+
+    determination = models.ForeignKey(Determination, models.PROTECT, related_name="proposals")
+    action = models.CharField(max_length=20, choices=Action)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def sealed(self) -> dict[str, Any]:
+        return super().sealed() | {"action": self.action}
+
+
+class HoldDecision(_HoldStep):
+    proposal = models.OneToOneField(HoldProposal, models.PROTECT, related_name="decision")
+    approved = models.BooleanField()
+
+    def sealed(self) -> dict[str, Any]:
+        return super().sealed() | {"approved": self.approved, "proposal": self.proposal.sealed()}

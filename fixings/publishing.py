@@ -1,0 +1,135 @@
+"""Publishes what is ready of a run, at its time and not before."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+
+from audit import log
+from benchmarks.models import Notice
+from benchmarks.notices import issue_notice
+from calculations.results import Level
+from fixings import actions
+from fixings.earlier_values import published_values
+from fixings.models import Determination, HoldProposal, OpenRun, Publication, Run
+from people.models import User
+
+
+def publish_run(run: Run, by: User | None, at: datetime) -> list[Publication]:
+    """Safe to repeat. It then publishes whatever was waiting for these values."""
+    with log.changing():
+        published = _publish_ready(run, by, at)
+        if published:
+            # A run is always made after those that it reads, so one pass in that order reaches them all.
+            waiting = Run.objects.filter(open__isnull=False, pk__gt=run.pk, publish_at__lte=at).order_by("pk")
+            for later in waiting.select_related("benchmark__family", "version"):
+                if later.determinations.filter(publication__isnull=True).exclude(waits_for=[]).exists():
+                    _publish_ready(later, by, at)
+    return published
+
+
+def _publish_ready(run: Run, by: User | None, at: datetime) -> list[Publication]:
+    open_run = OpenRun.objects.filter(run=run).first()
+    if open_run is None or at < run.publish_at:
+        return []
+    pending = list(run.determinations.filter(publication__isnull=True).defer("working"))
+    ready = _ready(run, pending)
+    if ready:
+        record_publications(run, ready, by, at)
+        if at > run.late_after:
+            _announce_late(run, ready, at)
+    stopped = [each.tenor for each in pending if each.tenor not in {publication.tenor for publication in ready}]
+    if not stopped:
+        open_run.delete()
+        return ready
+    if at > run.late_after and not open_run.delay_announced:
+        _announce_delay(run, stopped, at)
+        open_run.delay_announced = True
+    open_run.due_at = None if open_run.delay_announced else run.late_after
+    open_run.save()
+    return ready
+
+
+def _ready(run: Run, pending: Sequence[Determination]) -> list[Publication]:
+    signed_off: dict[int, str] = {}
+    if held := [each for each in pending if each.held]:
+        proposals = HoldProposal.objects.filter(determination__in=held, decision__approved=True)
+        signed_off = dict(proposals.values_list("determination", "action"))
+    values = _awaited_values(pending)
+    ready: dict[int, Publication] = {}
+    # Those that wait for nothing go first: a Level 3 value may wait for a neighbour in the same run.
+    for determination in sorted(pending, key=lambda each: bool(each.waits_for)):
+        awaited = [(values.get(tuple(place)), value) for *place, value in determination.waits_for]
+        if signed_off.get(determination.pk) == HoldProposal.Action.WITHHOLD:
+            cause = Publication.Cause.WITHHELD.value
+        elif any(found not in (None, value) for found, value in awaited):
+            cause = Publication.Cause.NEEDS_WITHHELD.value
+        elif any(found is None for found, _ in awaited) or (determination.held and determination.pk not in signed_off):
+            continue
+        else:
+            cause = ""
+        ready[determination.pk] = publication = publication_of(determination, cause)
+        values[run.benchmark.key, run.fixing_date.isoformat(), determination.tenor] = publication.value
+    return [ready[pk] for pk in sorted(ready)]
+
+
+def _awaited_values(pending: Sequence[Determination]) -> dict[tuple[str, ...], str]:
+    days = {(key, day) for determination in pending for key, day, _, _ in determination.waits_for}
+    return {
+        (key, day, tenor): known.value
+        for key, day in days
+        for (_, tenor), known in published_values(key, [date.fromisoformat(day)]).items()
+    }
+
+
+def publication_of(determination: Determination, cause: str = "") -> Publication:
+    """With a cause, the determination is published as No Publication."""
+    return Publication(
+        determination=determination,
+        tenor=determination.tenor,
+        value="" if cause else determination.value,
+        level=Level.NONE.value if cause else determination.level,
+        sources=[] if cause else determination.sources,
+        cause=cause,
+    )
+
+
+def record_publications(
+    run: Run, publications: Sequence[Publication], by: User | None, at: datetime, reason: str = ""
+) -> None:
+    """The log entry holds the values themselves, so that it alone can prove them."""
+    for publication in publications:
+        publication.benchmark, publication.fixing_date = run.benchmark, run.fixing_date
+        publication.revision, publication.published_at = run.revision, at
+        publication.late = at > run.late_after and publication.corrects_id is None
+    facts: Mapping[str, object] = {
+        "date": run.fixing_date,
+        "revision": run.revision,
+        "version": run.version.number,
+        "secret": run.secret and run.secret.secret,
+        "values": [publication.sealed() for publication in publications],
+    }
+    entry = log.record(actions.VALUES_PUBLISHED, run, by, at, reason, facts=facts)
+    for publication in publications:
+        publication.entry = entry
+    Publication.objects.bulk_create(publications)
+
+
+def _local(run: Run, moment: datetime) -> str:
+    return f"{moment.astimezone(run.methodology.parameters.zone):%F %T %Z}"
+
+
+def _tenors(run: Run, tenors: Sequence[str]) -> str:
+    return "all tenors" if len(tenors) == len(run.methodology.parameters.tenors) else ", ".join(tenors)
+
+
+def _announce_late(run: Run, publications: Sequence[Publication], at: datetime) -> None:
+    tenors = _tenors(run, [publication.tenor for publication in publications])
+    text = f"Publication of {tenors} was due at {_local(run, run.publish_at)}, and took place at {_local(run, at)}."
+    issue_notice(Notice.Kind.LATE, run.benchmark, f"{run} was published late", text, None, at, run.fixing_date)
+
+
+def _announce_delay(run: Run, tenors: Sequence[str], at: datetime) -> None:
+    text = (
+        f"Publication of {_tenors(run, tenors)}, due at {_local(run, run.publish_at)}, awaits the outcome of a check. "
+        "A further notice will follow."
+    )
+    issue_notice(Notice.Kind.DELAY, run.benchmark, f"{run} is delayed", text, None, at, run.fixing_date)

@@ -1,0 +1,122 @@
+"""Recalculates a run from what it pinned, and names each way in which the record differs."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from audit.canonical import canonical, digest_of
+from audit.log import subject_of
+from audit.models import LogEntry
+from calculations.results import Day, Outcome
+from calculations.rounding import value_text
+from calculations.seeds import seed_of
+from fixings import actions
+from fixings.earlier_values import as_history, unpinned
+from fixings.models import Determination, HoldProposal, Publication, Run
+from fixings.publishing import publication_of
+from marketdata.inputs import RECEIVED, rows_of
+from marketdata.storage import DamagedFile, fetch
+
+
+def differences(run: Run) -> list[str]:
+    try:
+        outcomes = {outcome.tenor: outcome for outcome in recalculate(run)}
+    except DamagedFile as damage:
+        return [str(damage)]
+    determinations = list(run.determinations.all())
+    publications = list(Publication.objects.filter(determination__run=run).select_related("determination"))
+    return [
+        *_seed_differences(run),
+        *_earlier_differences(run),
+        *(f"{tenor} has no determination." for tenor in outcomes.keys() - {each.tenor for each in determinations}),
+        *(text for each in determinations for text in _outcome_differences(each, outcomes.get(each.tenor))),
+        *(text for each in publications for text in _publication_differences(each)),
+        *_log_differences(run, publications),
+    ]
+
+
+def recalculate(run: Run) -> tuple[Outcome, ...]:
+    for pinned in run.inputs:
+        fetch(RECEIVED, pinned["digest"])
+    rows, _ = rows_of(pinned["table"] for pinned in run.inputs)
+    earlier_dates = tuple(date.fromisoformat(day) for day in run.calendar["earlier_dates"])
+    history = as_history(unpinned(run.earlier_values))
+    day = Day(run.benchmark.key, run.fixing_date, earlier_dates, history, rows, bytes.fromhex(run.seed))
+    return run.methodology.engine.calculate(run.methodology.parameters, day).outcomes
+
+
+def _seed_differences(run: Run) -> Iterator[str]:
+    if run.secret is None:
+        return
+    # A correction keeps the seed of the first run.
+    first = run if run.revision == 1 else run.secret.runs.get(revision=1)
+    if seed_of(bytes.fromhex(run.secret.secret), [pinned["digest"] for pinned in first.inputs]).hex() != run.seed:
+        yield "The seed does not follow from the secret and the input."
+    logged = LogEntry.objects.filter(subject=subject_of(run.secret))
+    if [entry.content["facts"].get("commitment") for entry in logged] != [run.secret.commitment]:
+        yield "The secret is not the one whose digest is in the log."
+
+
+def _earlier_differences(run: Run) -> Iterator[str]:
+    pinned = unpinned(run.earlier_values)
+    series = run.methodology.parameters.underlying_key or run.benchmark.key
+    dates = {day for day, _ in pinned}
+    # A value that was held at the run is known by its determination alone.
+    held = Determination.objects.filter(run__benchmark__key=series, run__fixing_date__in=dates)
+    published = Publication.objects.filter(benchmark__key=series, fixing_date__in=dates)
+    recorded = {
+        *held.values_list("run__fixing_date", "tenor", "value", "level", "run__revision"),
+        *published.values_list("fixing_date", "tenor", "value", "level", "revision"),
+    }
+    for (day, tenor), known in pinned.items():
+        if (day, tenor, known.value, known.level, known.revision) not in recorded:
+            yield f"The earlier value of {series} {tenor} on {day} is not on the record as {_shown(known.value)}."
+
+
+def _outcome_differences(determination: Determination, outcome: Outcome | None) -> Iterator[str]:
+    tenor = determination.tenor
+    if outcome is None:
+        yield f"{tenor} is not a tenor of the methodology."
+    elif (value := value_text(outcome.value)) != determination.value:
+        yield f"{tenor} recalculates to {_shown(value)}, and was determined as {_shown(determination.value)}."
+    elif (outcome.level.value, list(outcome.sources)) != (determination.level, determination.sources):
+        yield f"{tenor} recalculates with another level or other sources."
+    elif canonical(outcome.working) != determination.working:
+        yield f"{tenor} recalculates with another working."
+
+
+def _publication_differences(publication: Publication) -> Iterator[str]:
+    determination, tenor = publication.determination, publication.tenor
+    expected = publication_of(determination, publication.cause)
+    if (publication.value, publication.level, publication.sources) != (
+        expected.value,
+        expected.level,
+        expected.sources,
+    ):
+        yield (
+            f"{tenor} is published as {_shown(publication.value)} at level {publication.level}, "
+            f"and was determined as {_shown(expected.value)} at level {expected.level}, from {expected.sources}."
+        )
+    if publication.cause == Publication.Cause.NEEDS_WITHHELD or not (determination.held or publication.cause):
+        return
+    action = HoldProposal.Action.WITHHOLD if publication.cause else HoldProposal.Action.RELEASE
+    if not determination.proposals.filter(action=action, decision__approved=True).exists():
+        yield f"{tenor} was held, and its outcome has no sign-off."
+
+
+def _log_differences(run: Run, publications: list[Publication]) -> Iterator[str]:
+    entries = [entry.content for entry in LogEntry.objects.filter(subject=subject_of(run))]
+    if {entry["record"] for entry in entries} != {digest_of(run.sealed())}:
+        yield "The run is not as the log recorded it."
+    logged = {
+        (value["tenor"], canonical([entry["facts"]["date"], entry["at"], value]))
+        for entry in entries
+        if entry["action"] == actions.VALUES_PUBLISHED.code
+        for value in entry["facts"]["values"]
+    }
+    found = {(each.tenor, canonical([each.fixing_date, each.published_at, each.sealed()])) for each in publications}
+    for tenor in sorted({tenor for tenor, _ in logged ^ found}):
+        yield f"The publication of {tenor} is not as the log recorded it."
+
+
+def _shown(value: str) -> str:
+    return value or "No Publication"

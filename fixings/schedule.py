@@ -1,0 +1,132 @@
+"""What is due and not done, by the database alone. So downtime and lost or repeated messages need no special case."""
+
+import logging
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+
+from benchmarks.models import Benchmark
+from benchmarks.rulebook import Fixing, Rulebook
+from calculations.errors import Refusal
+from fixings import drop_folder
+from fixings.clock import Clock
+from fixings.deliveries import deliveries_for
+from fixings.models import Bookmark, Heartbeat, OpenRun, Run, Secret
+from fixings.publishing import publish_run
+from fixings.runs import NotYet, first_run, run_fixing
+from fixings.snapshot_secrets import draw_secret
+
+# Long enough to outlast a short outage before the window, and no longer, as the secret then exists to be stolen.
+COMMIT_AHEAD = timedelta(hours=12)
+SILENT_AFTER = timedelta(seconds=60)
+_DAY = timedelta(days=1)
+_logger = logging.getLogger(__name__)
+
+
+def beat(at: datetime) -> None:
+    if not Heartbeat.objects.filter(pk=1).update(at=at):
+        Heartbeat.objects.get_or_create(pk=1, defaults={"at": at})
+
+
+def is_alive(at: datetime) -> bool:
+    return Heartbeat.objects.filter(at__gte=at - SILENT_AFTER).exists()
+
+
+def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
+    """Those that `advance` has something to do for."""
+    bookmarks = {bookmark.pk: bookmark for bookmark in Bookmark.objects.all()}
+    to_publish = set(OpenRun.objects.filter(due_at__lte=at).values_list("run__benchmark", flat=True))
+    drawn = set(Secret.objects.filter(fixing_date__gte=at.date() - _DAY).values_list("benchmark", "fixing_date"))
+
+    def is_due(benchmark: Benchmark) -> bool:
+        bookmark = bookmarks.get(benchmark.pk) or Bookmark()
+        return (
+            bool(bookmark.fault)
+            or benchmark.pk in to_publish
+            or drop_folder.has_files(benchmark.key)
+            or any((benchmark.pk, fixing.date) not in drawn for fixing in _to_commit(rulebook, benchmark, at))
+            or any(_to_run(rulebook, benchmark, bookmark.done_through, at))
+        )
+
+    return [benchmark for benchmark in rulebook.benchmarks.values() if is_due(benchmark)]
+
+
+def advance(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
+    """Does all that is due for the benchmark, and then for those calculated from it.
+
+    A failure stops this benchmark alone. It shows on the board, and the next tick tries again.
+    """
+    bookmark, _ = Bookmark.objects.get_or_create(benchmark=benchmark)
+    fault = ""
+    try:
+        _do_what_is_due(rulebook, benchmark, bookmark.done_through, clock)
+    except Exception as error:
+        fault = str(error) if isinstance(error, Refusal) else "An unexpected error; the server's log has the cause."
+        if fault != bookmark.fault:
+            _logger.exception("The schedule could not advance %s", benchmark.key)
+    if fault != bookmark.fault:
+        Bookmark.objects.filter(pk=bookmark.pk).update(fault=fault)
+    for derived in rulebook.derived_from(benchmark):
+        advance(rulebook, derived, clock)
+
+
+def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date | None, clock: Clock) -> None:
+    for fixing in _to_commit(rulebook, benchmark, clock()):
+        draw_secret(fixing, clock())
+    due = Run.objects.filter(benchmark=benchmark, open__due_at__lte=clock()).order_by("fixing_date")
+    for run in due.select_related("benchmark__family", "version", "secret"):
+        publish_run(run, None, clock())
+    # Judged by the time before the sweep, so that every file dropped before a run fell due is in that run.
+    swept_at = clock()
+    drop_folder.sweep(rulebook, benchmark, clock)
+    for fixing in _to_run(rulebook, benchmark, done_through, swept_at):
+        try:
+            run, _ = run_fixing(rulebook, fixing, clock)
+        except NotYet:
+            return
+        if clock() >= run.publish_at:
+            publish_run(run, None, clock())
+        Bookmark.objects.filter(pk=benchmark.pk).exclude(done_through__gte=fixing.date).update(done_through=fixing.date)
+
+
+def _to_commit(rulebook: Rulebook, benchmark: Benchmark, at: datetime) -> Iterator[Fixing]:
+    today = rulebook.local_date(benchmark, at)
+    for fixing in rulebook.fixings(benchmark, today, today + _DAY):
+        if fixing.engine.draws_snapshots and at < fixing.times.window_start <= at + COMMIT_AHEAD:
+            yield fixing
+
+
+def _to_run(rulebook: Rulebook, benchmark: Benchmark, done_through: date | None, at: datetime) -> Iterator[Fixing]:
+    first = done_through + _DAY if done_through else rulebook.local_date(benchmark, benchmark.scheduled_from)
+    last = min(rulebook.local_date(benchmark, at), benchmark.last_day or date.max)
+    for fixing in rulebook.fixings(benchmark, first, last):
+        underlying = rulebook.underlying(fixing)
+        if at < fixing.times.calculate_at or (underlying and at < underlying.times.publish_at):
+            return
+        if is_owed(rulebook, fixing):
+            yield fixing
+
+
+def is_owed(rulebook: Rulebook, fixing: Fixing) -> bool:
+    """A window that closed before the benchmark was set up is run only if there is something to run it on."""
+    underlying = rulebook.underlying(fixing)
+    if underlying and not is_owed(rulebook, underlying) and first_run(underlying) is None:
+        return False
+    if fixing.times.window_end > fixing.benchmark.scheduled_from:
+        return True
+    if fixing.date < rulebook.local_date(fixing.benchmark, fixing.benchmark.scheduled_from):
+        return False
+    return first_run(underlying) is not None if underlying else deliveries_for(fixing).exists()
+
+
+def fix_now(rulebook: Rulebook, fixing: Fixing, clock: Clock) -> list[tuple[Run, bool]]:
+    """One day's run without the wait for input, then those derived from it. Each comes with whether it is new."""
+    drop_folder.sweep(rulebook, fixing.benchmark, clock)
+    run, is_new = run_fixing(rulebook, fixing, clock)
+    publish_run(run, None, clock())
+    runs = [(run, is_new)]
+    for benchmark in rulebook.derived_from(fixing.benchmark):
+        derived = rulebook.fixing_if_any(benchmark, fixing.date)
+        # One that reads input of its own is left to wait for it.
+        if derived and not derived.engine.layout and clock() >= max(run.publish_at, derived.times.window_end):
+            runs += fix_now(rulebook, derived, clock)
+    return runs

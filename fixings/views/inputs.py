@@ -1,0 +1,156 @@
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.contrib import messages
+from django.core.files.storage import default_storage
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods, require_safe
+
+from benchmarks.rulebook import Rulebook
+from benchmarks.views import benchmark_filter
+from fixings import drop_folder
+from fixings.deliveries import printable, receive, require_bounded
+from fixings.models import Delivery, RefusedFile
+from fixings.views.board import unseen_refusals
+from marketdata.inputs import REFUSED
+from marketdata.reading import Hints
+from marketdata.storage import stored_name
+from pages.access import StaffRequest, require_in_family, requires
+from pages.downloads import file_download
+from pages.forms import refusals_on
+from pages.lists import FIGURE, UNBROKEN, DateFilter, MomentColumn, RecordTable, StateColumn, record_list
+from pages.states import State
+from people.models import INSIDERS, Role
+
+
+class DeliveryFilter(django_filters.FilterSet):
+    benchmark = benchmark_filter()
+    first = DateFilter("received_at", "date__gte", label="Received from")
+    last = DateFilter("received_at", "date__lte", label="To")
+    late = django_filters.ChoiceFilter(label="Late", empty_label="Any", choices=[("True", "Yes"), ("False", "No")])
+    digest = django_filters.CharFilter("stored__digest", "startswith", label="SHA-256 starts with")
+
+
+class DeliveryTable(RecordTable):
+    received_at = MomentColumn("Received", attrs=UNBROKEN)
+    benchmark = tables.Column("Benchmark")
+    name = tables.Column("File")
+    days = tables.Column("For", empty_values=())
+    rows = tables.Column("Rows", "stored__rows", attrs=FIGURE)
+    channel = tables.Column("Through", "get_channel_display", attrs=UNBROKEN)
+    state = StateColumn("State", empty_values=())
+    digest = tables.Column("SHA-256", "stored__digest", attrs={"td": {"class": "digest"}})
+
+    def render_days(self, value: dict[str, int]) -> str:
+        return " to ".join(sorted({min(value), max(value)})) if value else ""
+
+    def render_state(self, record: Delivery) -> str:
+        return _state(record).badge
+
+    def value_state(self, record: Delivery) -> str:
+        return _state(record).word
+
+    def render_digest(self, value: str) -> str:
+        return value[:12]
+
+    def value_digest(self, value: str) -> str:
+        return value
+
+
+def _state(delivery: Delivery) -> State:
+    if delivery.late:
+        return State("Late", "warn")
+    return State("In time", "good") if delivery.days else State("In no window", "warn")
+
+
+@require_safe
+@requires(*INSIDERS)
+def inputs(request: StaffRequest) -> HttpResponseBase:
+    deliveries = Delivery.objects.filter(request.user.in_families(INSIDERS, "benchmark__family__key"))
+    return record_list(
+        request,
+        "Input",
+        deliveries.select_related("benchmark", "stored").order_by("-pk"),
+        DeliveryTable,
+        DeliveryFilter,
+        "No input has arrived. An operator can upload a file, or a feed can put it in the benchmark's drop folder.",
+        "fixings/inputs.html",
+        refused=unseen_refusals(request.user),
+        may_upload=request.user.may([Role.OPERATOR]),
+    )
+
+
+class UploadForm(forms.Form):
+    benchmark = forms.ChoiceField()
+    file = forms.FileField(label="File", allow_empty_file=True, help_text="CSV: quotes, ticks or yields.")
+    source = forms.CharField(label="Source", required=False, max_length=60, help_text="Only if the file names none.")
+    tenor = forms.CharField(label="Tenor", required=False, max_length=20, help_text="Only if the file names none.")
+    timezone = forms.CharField(
+        label="Time zone", required=False, max_length=60, help_text="Only if its times have none, as Europe/London."
+    )
+
+    def __init__(self, choices: list[tuple[str, str]], *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["benchmark"] = forms.ChoiceField(label="Benchmark", choices=[("", "Choose one"), *choices])
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@requires(Role.OPERATOR)
+def upload(request: StaffRequest) -> HttpResponse:
+    rulebook = Rulebook()
+    choices = [
+        (key, benchmark.name)
+        for key, benchmark in rulebook.benchmarks.items()
+        if request.user.may([Role.OPERATOR], benchmark.family_key)
+        and rulebook.nearest_methodology(benchmark, timezone.now().date()).engine.layout
+    ]
+    posted = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = UploadForm(choices, *posted, initial={"benchmark": request.GET.get("benchmark")})
+    if form.is_valid():
+        given, file = form.cleaned_data, form.cleaned_data["file"]
+        hints = Hints(*(given[name] or None for name in ("source", "tenor", "timezone")))
+        with refusals_on(form):
+            require_bounded(printable(file.name), file.size)
+            benchmark, files = rulebook.benchmark(given["benchmark"]), [(file.name, file.read())]
+            (receipt,) = receive(
+                rulebook, benchmark, files, Delivery.Channel.UPLOAD, request.user, timezone.now(), hints
+            )
+            messages.add_message(
+                request, messages.WARNING if receipt.needs_attention else messages.SUCCESS, str(receipt)
+            )
+            return redirect("inputs")
+    return render(request, "fixings/upload.html", {"form": form})
+
+
+def _refused(request: StaffRequest, claim: str) -> RefusedFile:
+    refused = get_object_or_404(RefusedFile, claim=claim)
+    require_in_family(request.user, INSIDERS, refused.family_key or None)
+    return refused
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@requires(*INSIDERS)
+def refused_file(request: StaffRequest, claim: str) -> HttpResponse:
+    refused = _refused(request, claim)
+    if request.method == "POST":
+        require_in_family(request.user, [Role.OPERATOR], refused.family_key or None)
+        drop_folder.mark_seen(refused, request.user, timezone.now())
+        messages.success(request, f"{refused.name} is off the board. It is still kept, and the log links to it.")
+        return redirect("board")
+    context = {"refused": refused, "may_clear": request.user.may([Role.OPERATOR], refused.family_key or None)}
+    return render(request, "fixings/refused.html", context)
+
+
+@require_safe
+@requires(*INSIDERS)
+def refused_download(request: StaffRequest, claim: str) -> HttpResponseBase:
+    refused = _refused(request, claim)
+    name = stored_name(REFUSED, refused.digest)
+    if not refused.digest or not default_storage.exists(name):
+        raise Http404
+    return file_download(default_storage.open(name), refused.name)

@@ -1,0 +1,177 @@
+"""Pages for anyone. They read publications alone, so nothing unpublished can reach them."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from benchmarks.describing import UNITS, parameters_of
+from benchmarks.models import Benchmark
+from benchmarks.rulebook import Rulebook
+from calculations.tenors import months
+from fixings.board import next_fixing
+from fixings.curves import Curve, Grid, any_simulated, change_in_bp, curves_of, latest_by_family
+from fixings.export import HEADINGS, export_rows
+from fixings.models import Publication, Run
+from fixings.models.publications import PublicationQuerySet
+from marketdata.simulator import SIMULATED_PREFIX
+from pages.charts import Chart, line_chart
+from pages.downloads import csv_download
+from pages.forms import DateField
+
+_CHARTED = ("2Y", "5Y", "10Y", "30Y")
+_DATES_ON_A_PAGE = 20
+_IMMINENT = timedelta(minutes=5)
+
+
+class HistoryForm(forms.Form):
+    tenor = forms.ChoiceField()
+    first = DateField(label="From", required=False)
+    last = DateField(label="To", required=False)
+
+    def __init__(self, request: HttpRequest, rulebook: Rulebook, benchmark: Benchmark) -> None:
+        versions = rulebook.versions(benchmark)
+        tenors = sorted({tenor for version in versions for tenor in version.rules[benchmark.key]["tenors"]}, key=months)
+        super().__init__(request.GET)
+        self.fields["tenor"] = forms.ChoiceField(
+            label="Tenor", required=False, choices=[("", "All"), *zip(tenors, tenors, strict=True)]
+        )
+
+    def narrow(self, publications: PublicationQuerySet) -> PublicationQuerySet:
+        if not self.is_valid():
+            return publications.none()
+        lookups = {"tenor": "tenor", "first": "fixing_date__gte", "last": "fixing_date__lte"}
+        return publications.filter(**{lookups[name]: value for name, value in self.cleaned_data.items() if value})
+
+
+def _find(key: str) -> tuple[Rulebook, Benchmark, PublicationQuerySet]:
+    rulebook = Rulebook()
+    if key not in rulebook.benchmarks:
+        raise Http404
+    return rulebook, rulebook.benchmarks[key], Publication.objects.filter(benchmark=rulebook.benchmarks[key])
+
+
+@require_safe
+def benchmarks(request: HttpRequest) -> HttpResponse:
+    grids = latest_by_family(Rulebook())
+    context = {"grids": grids, "simulated": any(grid.simulated for grid in grids.values())}
+    return render(request, "fixings/benchmarks.html", context)
+
+
+@require_safe
+def benchmark(request: HttpRequest, key: str) -> HttpResponse:
+    rulebook, found, published = _find(key)
+    now = timezone.now()
+    version = rulebook.nearest_version(found, rulebook.local_date(found, now))
+    methodology = rulebook.methodology(found, version)
+    form = HistoryForm(request, rulebook, found)
+    coming = next_fixing(rulebook, found, now - _IMMINENT)
+    history = _history(request, rulebook, found, form, form.narrow(published))
+    latest = _day(rulebook, found, published, None)
+    context = {
+        "benchmark": found,
+        "version": version,
+        "versions": rulebook.versions(found),
+        "parameters": parameters_of(methodology),
+        "zone": methodology.parameters.zone,
+        "unit": UNITS[methodology.parameters.unit],
+        "coming": next_fixing(rulebook, found, now),
+        "watch": coming and coming.times.publish_at - _IMMINENT < now and latest.get("day") != coming.date,
+        "notices": found.family.notices.filter(Q(benchmark=None) | Q(benchmark=found))[:3],
+        "form": form,
+    }
+    simulated = history["simulated"] or latest.get("simulated")
+    return render(request, "fixings/benchmark.html", context | history | latest | {"simulated": simulated})
+
+
+def _history(
+    request: HttpRequest, rulebook: Rulebook, benchmark: Benchmark, form: HistoryForm, chosen: PublicationQuerySet
+) -> dict[str, Any]:
+    dates = list(chosen.order_by("-fixing_date").values_list("fixing_date", flat=True).distinct())
+    page = Paginator(dates, _DATES_ON_A_PAGE).get_page(request.GET.get("page"))
+    curves = curves_of(chosen.filter(fixing_date__in=list(page)))
+    tenor = form.cleaned_data.get("tenor")
+    grid = Grid()
+    for day in page:
+        if tenor:
+            grid.rows.append((benchmark, day, curves[benchmark.pk, day], ()))
+        else:
+            grid.add(rulebook, benchmark, day, curves[benchmark.pk, day])
+    tenors = [each for each in grid.tenors if each in _CHARTED] or grid.tenors[:4]
+    charted = {day: curve for (_, day), curve in curves_of(chosen.filter(tenor__in=tenors)).items()}
+    return {
+        "page": page,
+        "grid": grid,
+        "chart": _chart(benchmark, dates[::-1], tenors, charted),
+        "simulated": any_simulated(charted.values()),
+    }
+
+
+def _chart(benchmark: Benchmark, dates: list[date], tenors: list[str], curves: dict[date, Curve]) -> Chart | None:
+    def point(day: date, tenor: str) -> float | None:
+        cell = curves.get(day, {}).get(tenor)
+        return float(cell.value) if cell and cell.value else None
+
+    series = {tenor: [point(day, tenor) for day in dates] for tenor in tenors}
+    return line_chart(f"History of {benchmark.name}, as in the table below", [str(day) for day in dates], series)
+
+
+def _day(rulebook: Rulebook, benchmark: Benchmark, published: PublicationQuerySet, day: date | None) -> dict[str, Any]:
+    """One date's values with their changes: the latest, unless a date is given."""
+    upto = published.filter(fixing_date__lte=day) if day else published
+    dates = list(upto.order_by("-fixing_date").values_list("fixing_date", flat=True).distinct()[:2])
+    if not dates or dates[0] != (day or dates[0]):
+        return {}
+    previous = curves_of(published.filter(fixing_date__in=dates[1:])).get((benchmark.pk, dates[-1]), {})
+    revisions = list(published.filter(fixing_date=dates[0]).with_record().order_by("revision"))
+    current = {publication.tenor: publication for publication in revisions}
+    for publication in revisions:
+        publication.determination.run.benchmark = benchmark
+    parameters = rulebook.nearest_methodology(benchmark, dates[0]).parameters
+    values = [
+        (tenor, each, change_in_bp(each.value if each else "", previous.get(tenor), parameters.basis_points_per_unit))
+        for tenor in parameters.tenors
+        for each in [current.get(tenor)]
+    ]
+    return {
+        "day": dates[0],
+        "values": values,
+        "superseded": [each for each in revisions if each is not current[each.tenor]],
+        "simulated": any(each.determination.run.simulated for each in revisions),
+        "zone": parameters.zone,
+        "unit": UNITS[parameters.unit],
+    }
+
+
+@require_safe
+def day_record(request: HttpRequest, key: str, day: date) -> HttpResponse:
+    rulebook, found, published = _find(key)
+    context = _day(rulebook, found, published, day)
+    if not context:
+        raise Http404
+    runs = Run.objects.filter(pk__in=published.filter(fixing_date=day).values("determination__run"))
+    context |= {
+        "benchmark": found,
+        "runs": runs.select_related("version__family", "secret", "benchmark").order_by("revision"),
+        "notices": found.notices.filter(fixing_date=day),
+    }
+    return render(request, "fixings/day.html", context)
+
+
+@require_safe
+def history_csv(request: HttpRequest, key: str) -> HttpResponseBase:
+    rulebook, found, published = _find(key)
+    form = HistoryForm(request, rulebook, found)
+    if not form.is_valid():
+        faults = [f"{form[name].label}: {error}" for name, errors in form.errors.items() for error in errors]
+        return HttpResponse("\n".join(faults), status=400, content_type="text/plain; charset=utf-8")
+    chosen = form.narrow(published)
+    prefix = SIMULATED_PREFIX if chosen.filter(determination__run__simulated=True).exists() else ""
+    return csv_download(prefix + key, HEADINGS, export_rows(chosen))

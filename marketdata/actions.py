@@ -1,0 +1,3 @@
+from audit.actions import register
+
+SOURCE_REGISTERED = register("source.registered", "Source registered")

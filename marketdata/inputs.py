@@ -1,0 +1,41 @@
+"""Stores a file that was read and checked, and gives its rows back."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from audit.canonical import canonical
+from calculations.rows import Rows
+from marketdata.models import StoredInput
+from marketdata.reading import SOURCE_COLUMN, Hints, from_parquet, merge, to_parquet
+from marketdata.storage import fetch, keep
+
+RECEIVED, TABLES, REFUSED = "received", "tables", "refused"
+
+
+def store_files(content: bytes, rows: Rows, layout: str, hints: Hints) -> StoredInput:
+    """Writes both files, and gives their index row unsaved: files with no row are harmless, the reverse is not."""
+    return StoredInput(
+        digest=keep(RECEIVED, content),
+        table_digest=keep(TABLES, to_parquet(rows, layout)),
+        layout=layout,
+        hints=canonical({name: value for name, value in asdict(hints).items() if value}),
+        size=len(content),
+        rows=len(rows),
+        first_instant=int(rows.timestamps.min()),
+        last_instant=int(rows.timestamps.max()),
+        sources=rows[SOURCE_COLUMN[layout]].present(),
+    )
+
+
+def index_once(stored: StoredInput) -> StoredInput:
+    """Call under the write lock."""
+    known = StoredInput.objects.filter(digest=stored.digest, layout=stored.layout, hints=stored.hints).first()
+    if known is None:
+        stored.save()
+    return known or stored
+
+
+def rows_of(table_digests: Iterable[str]) -> tuple[Rows | None, int]:
+    """The rows of these normalised copies, and how many were left out as repeats."""
+    parts = [from_parquet(fetch(TABLES, digest)) for digest in table_digests]
+    return merge(parts) if parts else (None, 0)

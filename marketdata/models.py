@@ -1,0 +1,59 @@
+from datetime import datetime
+from typing import Any
+
+from django.db import models
+
+from audit.models import Guarded
+from calculations.instants import moment_of
+
+
+class Source(models.Model):
+    class Kind(models.TextChoices):
+        ORDER_BOOK = "order-book", "Order book"
+        DEALER_TO_CLIENT = "dealer-to-client", "Dealer-to-client venue"
+        TICKS = "ticks", "Tick source"
+        YIELDS = "yields", "Yield series"
+
+    key = models.CharField(max_length=60, unique=True)
+    name = models.CharField(max_length=120)
+    kind = models.CharField(max_length=20, choices=Kind)
+    active = models.BooleanField(default=True)
+
+    class Meta:
+        ordering = ["key"]
+
+    def __str__(self) -> str:
+        return self.key if self.name == self.key else f"{self.name} ({self.key})"
+
+    def sealed(self) -> dict[str, Any]:
+        return {"key": self.key, "name": self.name, "kind": self.kind, "active": self.active}
+
+
+class StoredInput(Guarded):
+    """The index of a file as it was received, and of its normalised copy. The rows themselves are in storage."""
+
+    digest = models.CharField(max_length=64)
+    table_digest = models.CharField(max_length=64)
+    layout = models.CharField(max_length=20)
+    hints = models.CharField(max_length=300, help_text="What was supplied that the file lacks, as canonical JSON.")
+    size = models.BigIntegerField()
+    rows = models.BigIntegerField()
+    first_instant = models.BigIntegerField()
+    last_instant = models.BigIntegerField(db_index=True)
+    sources = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["digest", "layout", "hints"], name="input_stored_once")]
+
+    @property
+    def first_at(self) -> datetime:
+        return moment_of(self.first_instant)
+
+    @property
+    def last_at(self) -> datetime:
+        return moment_of(self.last_instant)
+
+    def sealed(self) -> dict[str, Any]:
+        fields = ("digest", "table_digest", "layout", "hints", "size", "rows", "sources")
+        span = [str(self.first_instant), str(self.last_instant)]
+        return {name: getattr(self, name) for name in fields} | {"span": span}

@@ -1,0 +1,85 @@
+"""Files named by their SHA-256, through Django's storage API."""
+
+import hashlib
+import os
+import tempfile
+from io import BufferedReader, BytesIO
+from pathlib import Path
+
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage, default_storage
+
+from audit.canonical import sha256
+from calculations.errors import Refusal
+
+
+class DamagedFile(Refusal):
+    pass
+
+
+class StorageFailed(Refusal):
+    """No fault of the file: the same call may work later."""
+
+
+class WholeFileStorage(FileSystemStorage):
+    """A file is on the disk, whole, before it has its name, so a crash leaves no half of one."""
+
+    def get_available_name(self, name: str, max_length: int | None = None) -> str:
+        return name
+
+    def _save(self, name: str, content: File) -> str:
+        path = Path(self.path(name))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=".")
+        try:
+            with os.fdopen(descriptor, "wb") as stream:
+                stream.writelines(content.chunks())
+                stream.flush()
+                os.fchmod(descriptor, 0o640)
+                os.fsync(descriptor)
+            Path(draft).replace(path)
+        finally:
+            Path(draft).unlink(missing_ok=True)
+        return name
+
+
+def stored_name(folder: str, digest: str) -> str:
+    return f"{folder}/{digest[:2]}/{digest}"
+
+
+def keep(folder: str, content: bytes) -> str:
+    return keep_stream(folder, BytesIO(content))
+
+
+def keep_stream(folder: str, stream: BufferedReader | BytesIO) -> str:
+    """Stores the bytes, unless they are there already and sound, and gives their digest."""
+    digest = hashlib.file_digest(stream, "sha256").hexdigest()
+    name = stored_name(folder, digest)
+    try:
+        if not _sound(name, digest):
+            default_storage.save(name, File(stream))
+    except OSError as error:
+        raise StorageFailed(f"The file could not be stored: {error.strerror}.") from error
+    return digest
+
+
+def _sound(name: str, digest: str) -> bool:
+    if not default_storage.exists(name):
+        return False
+    found = hashlib.sha256()
+    with default_storage.open(name) as stored:
+        for chunk in stored.chunks():
+            found.update(chunk)
+    return found.hexdigest() == digest
+
+
+def fetch(folder: str, digest: str) -> bytes:
+    name = stored_name(folder, digest)
+    try:
+        with default_storage.open(name) as stream:
+            content: bytes = stream.read()
+    except OSError as error:
+        raise DamagedFile(f"The stored file {name} cannot be read: {error.strerror}.") from None
+    if sha256(content) != digest:
+        raise DamagedFile(f"The stored file {name} no longer matches its digest.")
+    return content

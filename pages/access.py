@@ -1,0 +1,46 @@
+"""Who may open a page. Services check again, so that a rule holds whichever way it is reached."""
+
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.views.decorators.cache import never_cache
+
+from people.models import ANY_ROLE, Role, User
+from people.roles import role_names
+
+View = Callable[..., HttpResponseBase]
+
+
+class StaffRequest(HttpRequest):
+    user: User
+
+
+def requires(*roles: Role) -> Callable[[View], View]:
+    """One of the roles, in any family. A page about one family also calls `require_in_family`."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            if not isinstance(request.user, User):
+                # A page that refreshes a part of itself would otherwise swap the sign-in page into that part.
+                if request.headers.get("HX-Request"):
+                    return HttpResponse(status=401, headers={"HX-Refresh": "true"})
+                return redirect_to_login(request.get_full_path())
+            require_in_family(request.user, roles, None)
+            return view(request, *args, **kwargs)
+
+        return never_cache(guarded)
+
+    return decorate
+
+
+def require_in_family(user: User, roles: Sequence[Role], family_key: str | None) -> None:
+    if not user.may(roles, family_key):
+        who = "a role" if set(roles) == set(ANY_ROLE) else f"the role of {role_names(roles)}"
+        scope = " in this family of benchmarks" if family_key else ""
+        raise PermissionDenied(f"This page is for people with {who}{scope}. An administrator grants roles.")

@@ -39,12 +39,13 @@ def match_layout(kind: str, header: Sequence[str], supplied: Collection[str]) ->
             raise ValueError(f"the header has the column {quoted(column)} more than once")
     layout = min((each for each in LAYOUTS if each.kind == kind), key=lambda each: _distance(each, present))
     expected = f"{kind} ({','.join(layout.required)})"
+    missing = [column for column in layout.required if column not in present and column not in supplied]
     for other in sorted(LAYOUTS, key=lambda each: -len(each.signature)):
         # History has all the columns of yields, and desk events those of quotes: the fuller match decides.
         fits_better = not layout.signature <= present or layout.signature < other.signature
         if other.kind != kind and other.signature <= present and fits_better:
-            raise ValueError(f"the file looks like {other.kind}, not {expected}")
-    missing = [column for column in layout.required if column not in present and column not in supplied]
+            lacks = f": it has no column {' or '.join(missing)}" if missing else ""
+            raise ValueError(f"the file looks like {other.kind}, not {expected}{lacks}")
     if not missing:
         return layout
     if present.isdisjoint(layout.required):

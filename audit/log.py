@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, Protocol
 
 from django.db import connection, transaction
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 from django.db.models.options import Options
 from django.utils import timezone
 
@@ -44,6 +44,13 @@ def changing() -> Iterator[None]:
         yield
 
 
+def length() -> int:
+    """Every change is logged, so while this stays the same, nothing has changed."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT COALESCE(MAX(position) + 1, 0) FROM audit_logentry")
+        return int(cursor.fetchone()[0])
+
+
 def subject_of(record: Record) -> str:
     return f"{record._meta.label_lower}:{record.pk}"
 
@@ -64,8 +71,7 @@ def record(
     """
     if not connection.in_atomic_block:
         raise RuntimeError("An entry is written inside changing(), with the change that it records")
-    last = LogEntry.objects.aggregate(last=Max("position"))["last"]
-    position = 0 if last is None else last + 1
+    position = length()
     path = subject.get_absolute_url() if hasattr(subject, "get_absolute_url") else ""
     note = LogNote(salt=new_salt(), title=title or str(subject), reason=reason, path=path)
     family_key, benchmark_key = getattr(subject, "family_key", ""), getattr(subject, "benchmark_key", "")

@@ -51,7 +51,7 @@ class LogFilter(django_filters.FilterSet):
 class LogTable(RecordTable):
     position = tables.Column("Entry", attrs=FIGURE, linkify=lambda record: reverse("log-entry", args=[record.position]))
     at = MomentColumn("When", attrs=UNBROKEN)
-    label = tables.Column("Action")
+    label = tables.Column("Action", attrs=UNBROKEN)
     title = tables.Column("Record", "note__title", default="Erased", linkify=lambda record: _path(record))
     actor = tables.Column("By", default="Fixbook")
     reason = tables.Column("Reason", empty_values=())

@@ -14,7 +14,7 @@ PERIODIC_TASKS = {"fixbook.tick": settings.TICK_SECONDS}
 
 app = Celery("fixbook", include=["fixbook.tasks"])
 app.conf.update(
-    broker_url=settings.REDIS_URL or "memory://",
+    broker_url=settings.REDIS_URL or "memory://localhost/",
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_always_eager=not settings.REDIS_URL,

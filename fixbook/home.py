@@ -14,6 +14,7 @@ from benchmarks.rulebook import Rulebook
 from fixings import board
 from fixings.curves import latest_by_family
 from fixings.schedule import is_alive
+from fixings.views.board import visible_runs
 from people.models import ANY_ROLE, User
 
 
@@ -33,12 +34,14 @@ def home(request: HttpRequest) -> HttpResponse:
         visible = [each for each in rulebook.benchmarks.values() if user.may(ANY_ROLE, each.family_key)]
         lines = board.board(rulebook, visible, None, now)
         due = [line for line in lines if line.states not in ([board.NO_FIXING], [board.NOT_SCHEDULED])]
+        shown = [line.run.pk for line in lines if line.run]
         context |= {
             "has_role": True,
             "awaiting": board.awaiting(user),
             "alive": is_alive(now),
             "due": len(due),
             "published": sum(line.states in ([board.PUBLISHED], [board.PUBLISHED_LATE]) for line in due),
+            "overdue": visible_runs(user).filter(open__isnull=False, late_after__lt=now).exclude(pk__in=shown).count(),
             "in_trouble": [line for line in lines if line.in_trouble],
         }
     return render(request, "home.html", context)

@@ -8,7 +8,7 @@ import threading
 
 from django.conf import settings
 from django.db import close_old_connections, connections
-from waitress import create_server
+from waitress.server import create_server
 
 from calculations.errors import Refusal
 from fixbook.celery import PERIODIC_TASKS, app

@@ -1,5 +1,6 @@
 """Starts Django for a command, and turns a missing or unreachable database into a plain refusal."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,9 @@ from calculations.errors import Refusal
 def django_running() -> Iterator[None]:
     os.environ["DJANGO_SETTINGS_MODULE"] = "fixbook.settings"
     django.setup()
+    # What is loaded by now lives as long as the process, and the collector would otherwise keep rescanning it.
+    gc.freeze()
+    gc.set_threshold(20_000)
     try:
         yield
     except DatabaseError as error:

@@ -4,3 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 Clock = Callable[[], datetime]
+
+
+def stopped_at(moment: datetime) -> Clock:
+    return lambda: moment

@@ -68,12 +68,13 @@ def run_fixing(rulebook: Rulebook, fixing: Fixing, clock: Clock) -> tuple[Run, b
     require_ready(rulebook, fixing, clock())
     secret = draw_secret(fixing, clock()) if fixing.engine.draws_snapshots else None
     # The slow part is done before taking the lock, and again under it only if something came in meanwhile.
+    logged = log.length()
     basis = Basis.of(fixing)
     calculation = calculate(fixing, basis, _seed(secret, basis))
     with log.changing():
         if run := first_run(fixing):
             return run, False
-        if (current := Basis.of(fixing)) != basis:
+        if log.length() != logged and (current := Basis.of(fixing)) != basis:
             basis, calculation = current, calculate(fixing, current, _seed(secret, current))
         run = new_run(fixing, basis, calculation, secret, _seed(secret, basis), clock())
         checks = run_checks(fixing.parameters, calculation.outcomes, past_of(fixing))

@@ -72,9 +72,10 @@ def advance(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
 def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date | None, clock: Clock) -> None:
     for fixing in _to_commit(rulebook, benchmark, clock()):
         draw_secret(fixing, clock())
-    due = Run.objects.filter(benchmark=benchmark, open__due_at__lte=clock()).order_by("fixing_date")
-    for run in due.select_related("benchmark__family", "version", "secret"):
-        publish_run(run, None, clock())
+    due = OpenRun.objects.filter(due_at__lte=clock(), run__benchmark=benchmark).order_by("run__fixing_date")
+    for open_run in due.select_related("run"):
+        open_run.run.benchmark = benchmark
+        publish_run(open_run.run, None, clock())
     # Judged by the time before the sweep, so that every file dropped before a run fell due is in that run.
     swept_at = clock()
     drop_folder.sweep(rulebook, benchmark, clock)

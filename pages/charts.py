@@ -7,8 +7,8 @@ from math import ceil, floor, log10
 
 from calculations.explanations import Step
 
-WIDTH, HEIGHT = 900, 280
-LEFT, RIGHT, TOP, BOTTOM = 64, 800, 12, 250
+WIDTH, HEIGHT = 1100, 280
+LEFT, RIGHT, TOP, BOTTOM = 64, 1000, 12, 250
 COLOURS = 6
 _LABEL_HEIGHT = 13
 

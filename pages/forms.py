@@ -24,7 +24,8 @@ class DateField(forms.DateField):
     """ISO dates alone: 01/02 could be either of two days."""
 
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**{"input_formats": ["%Y-%m-%d"], "widget": DateInput} | kwargs)
+        kwargs.setdefault("widget", DateInput)
+        super().__init__(input_formats=["%Y-%m-%d"], **kwargs)
 
     def validate(self, value: Any) -> None:
         super().validate(value)

@@ -73,7 +73,8 @@ def _reference_family(folder: Path) -> FamilyDefinition:
         since, overrides = given.pop("since", numbers[0]), given.pop("versions", {})
         for number in numbers[numbers.index(since) :]:
             methodologies[number][key] = _methodology(path, given | overrides.get(number, {}))
-    versions, sections = [], {}
+    versions = []
+    sections: dict[str, str] = {}
     for row in family["versions"]:
         sections = sections | row.pop("sections", {})
         versions.append(VersionDefinition(**row, sections=sections, methodologies=methodologies[row["number"]]))

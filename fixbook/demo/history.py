@@ -9,7 +9,9 @@ from benchmarks.rulebook import Fixing, Rulebook
 from fixbook.demo.feed import deliver, simulated_file
 from fixings import drop_folder, holds
 from fixings.models import HoldProposal
+from fixings.runs import run_fixing
 from fixings.schedule import advance
+from fixings.snapshot_secrets import draw_secret
 from marketdata.simulator import Condition, condition_of
 from people.models import User
 
@@ -57,9 +59,9 @@ def _events(
         advance(rulebook, fixing.benchmark, lambda: at)
 
     if fixing.engine.draws_snapshots:
-        yield times.window_start - 3600 * second, tick
+        yield times.window_start - 3600 * second, partial(draw_secret, fixing)
     yield times.window_end + 20 * second, partial(deliver, rulebook, fixing, seed, condition)
-    yield times.calculate_at, tick
+    yield times.calculate_at, lambda at: run_fixing(rulebook, fixing, lambda: at)
     yield times.publish_at, tick
     if place == _LEFT_HELD:
         yield times.late_after + second, tick

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint perf
+
+# The demo keeps to SQLite and needs no Redis, whatever this shell has set.
+demo: .venv/.installed
+	env -u DATABASE_URL -u REDIS_URL $(BIN)/fixbook demo
+
+test: .venv/.installed-test
+	$(BIN)/pytest -q -n 2
+	$(BIN)/python -m tests.on_postgresql -q -n 2
+
+lint: .venv/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
+
+perf: .venv/.installed
+	$(BIN)/python -m perf.ordinary_run
+	$(BIN)/python -m perf.calc_quotes
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/.installed-%: .venv/.installed
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	touch $@

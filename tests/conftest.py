@@ -1,0 +1,47 @@
+from datetime import date
+
+import pytest
+
+from benchmarks.catalogue import reference_families
+from fixbook.installation import load_families
+from people.models import RoleGrant, User
+from tests.market import SET_UP, Market
+
+PASSWORD = "correct horse battery"
+
+
+@pytest.fixture(autouse=True)
+def own_folders(settings, tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    settings.FIXBOOK_HOME, settings.DROP_FOLDER = home, home / "drop"
+    default = settings.STORAGES["default"] | {"OPTIONS": {"location": home / "stored"}}
+    settings.STORAGES = settings.STORAGES | {"default": default}
+
+
+@pytest.fixture
+def market(db):
+    """The reference catalogue, set up early on Monday 2 March 2026."""
+    load_families(reference_families(), SET_UP)
+    return Market()
+
+
+@pytest.fixture
+def person(db):
+    def make(name, *roles, family="", ends_on=None, **fields):
+        user = User.objects.create_user(name, fields.pop("email", f"{name}@example.org"), PASSWORD, **fields)
+        for role in roles:
+            RoleGrant.objects.create(
+                user=user, role=role, family_key=family, starts_on=date(2020, 1, 1), ends_on=ends_on
+            )
+        return user
+
+    return make
+
+
+def pytest_addoption(parser):
+    parser.addoption("--database-only", action="store_true", help="only the tests that use the test database")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--database-only"):
+        items[:] = [item for item in items if "db" in item.fixturenames]

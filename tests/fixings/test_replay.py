@@ -1,0 +1,61 @@
+import pytest
+
+from fixings.models import Determination, Publication, Run, Secret
+from fixings.replay import differences
+from tests.market import ADJUSTED, MONDAY, SONIA, TUESDAY
+from tests.tampering import triggers_off
+
+
+@pytest.fixture
+def run(market):
+    market.live_day(SONIA, MONDAY)
+    market.live_day(SONIA, TUESDAY, {"2Y": "4.010", "4Y": "4.230"})
+    market.deliver(SONIA, TUESDAY, {"30Y": "3.000"})
+    return Run.objects.get(benchmark__key=SONIA, fixing_date=TUESDAY)
+
+
+def found(run):
+    return " ".join(differences(Run.objects.get(pk=run.pk)))
+
+
+def test_an_untouched_record_replays_whatever_came_later(run):
+    assert [differences(each) for each in Run.objects.all()] == [[]] * 4
+
+
+@pytest.mark.parametrize(
+    ("model", "where", "change", "expected"),
+    [
+        (Publication, {"tenor": "2Y"}, {"value": "4.011"}, "2Y is published as 4.011"),
+        (Publication, {"tenor": "2Y"}, {"late": True}, "publication of 2Y is not as the log"),
+        (Publication, {"fixing_date": MONDAY, "tenor": "3Y"}, {"value": "9"}, None),
+        (Determination, {"tenor": "3Y"}, {"value": "4.121"}, "3Y recalculates to 4.120"),
+        (Determination, {"tenor": "2Y"}, {"level": "2"}, "2Y recalculates with another level"),
+        (Determination, {"tenor": "2Y"}, {"working": "{}"}, "another working"),
+        (Determination, {"tenor": "2Y"}, {"held": True}, "no sign-off"),
+        (Determination, {"tenor": "2Y"}, {"checks": []}, "The run is not as the log"),
+        (Secret, {"fixing_date": TUESDAY}, {"secret": "00" * 32}, "not the one whose digest is in the log"),
+        (Run, {}, {"seed": "00" * 32}, "seed does not follow"),
+        (Run, {}, {"earlier_values": [["2026-03-02", "3Y", "9.000", "1", 1]]}, "3Y on 2026-03-02 is not on the record"),
+    ],
+)
+def test_a_change_behind_its_back_is_named(run, model, where, change, expected):
+    with triggers_off(model):
+        assert model.objects.filter(**where).update(**change)
+    if expected is None:
+        run, expected = Run.objects.get(benchmark__key=ADJUSTED, fixing_date=MONDAY), "3Y is published as 9"
+    assert expected in found(run)
+
+
+def test_a_removed_publication_is_named(run):
+    with triggers_off(Publication):
+        Publication.objects.filter(fixing_date=TUESDAY, tenor="4Y").delete()
+    assert found(run) == "The publication of 4Y is not as the log recorded it."
+
+
+@pytest.mark.parametrize("which", ["digest", "table"])
+def test_changed_or_missing_input_is_named(run, settings, which):
+    path = next(settings.FIXBOOK_HOME.rglob(run.inputs[0][which]))
+    path.write_bytes(path.read_bytes() + b"\n")
+    assert "no longer matches its digest" in found(run)
+    path.unlink()
+    assert "cannot be read" in found(run)

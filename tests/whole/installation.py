@@ -1,0 +1,67 @@
+"""A real installation, driven through the `fixbook` command."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from http.client import HTTPConnection
+
+from tests.conftest import PASSWORD
+from tests.servers import listening, running, spare_port, wait_for
+
+FIXBOOK = [sys.executable, "-m", "fixbook"]
+
+
+class Installation:
+    def __init__(self, home, **variables):
+        self.home = home
+        inherited = {k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "DJANGO_SETTINGS_MODULE")}
+        self.environment = inherited | {"FIXBOOK_HOME": str(home), "FIXBOOK_DEMO_PASSWORD": PASSWORD} | variables
+
+    def attempt(self, *arguments, given=""):
+        command = [*FIXBOOK, *map(str, arguments)]
+        return subprocess.run(command, env=self.environment, input=given, capture_output=True, text=True, timeout=400)
+
+    def run(self, *arguments, given=""):
+        done = self.attempt(*arguments, given=given)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def export(self, key):
+        return list(csv.DictReader(self.run("export", key).splitlines()))
+
+    def started(self, *arguments):
+        return running([*FIXBOOK, *map(str, arguments)], env=self.environment)
+
+    @contextmanager
+    def served(self, command="serve"):
+        self.port = spare_port()
+        with self.started(command, "--port", self.port) as process:
+            wait_for(lambda: listening(self.port) or process.poll() is not None, "the server")
+            yield f"http://127.0.0.1:{self.port}"
+
+    def get(self, path):
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=400)
+        try:
+            connection.request("GET", path)
+            return connection.getresponse().read().decode()
+        finally:
+            connection.close()
+
+    def health(self):
+        return json.loads(self.get("/health"))
+
+    def published(self, key):
+        return list(csv.DictReader(self.get(f"/benchmarks/{key}/history.csv").splitlines()))
+
+
+def signed_in(browser, site, name):
+    page = browser.new_context(base_url=site).new_page()
+    page.goto("/accounts/login/")
+    page.get_by_label("Username").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    page.get_by_role("button", name="Sign out").wait_for()
+    return page

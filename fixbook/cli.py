@@ -5,6 +5,7 @@ import sys
 from argparse import ArgumentParser
 from enum import Enum, auto
 from importlib import import_module
+from io import TextIOWrapper
 from typing import NoReturn
 
 from calculations.errors import Refusal
@@ -39,6 +40,8 @@ class _Parser(ArgumentParser):
 
 
 def main() -> None:
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may have no € or √
     try:
         run(sys.argv[1:])
         sys.stdout.flush()

@@ -19,10 +19,8 @@ def publish_run(run: Run, by: User | None, at: datetime) -> list[Publication]:
         published = _publish_ready(run, by, at)
         if published:
             # A run is always made after those that it reads, so one pass in that order reaches them all.
-            waiting = Run.objects.filter(open__isnull=False, pk__gt=run.pk, publish_at__lte=at).order_by("pk")
-            for later in waiting.select_related("benchmark__family", "version"):
-                if later.determinations.filter(publication__isnull=True).exclude(waits_for=[]).exists():
-                    _publish_ready(later, by, at)
+            for later in OpenRun.objects.filter(waits=True, pk__gt=run.pk).order_by("pk"):
+                _publish_ready(later.run, by, at)
     return published
 
 

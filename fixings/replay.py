@@ -12,6 +12,7 @@ from calculations.seeds import seed_of
 from fixings import actions
 from fixings.earlier_values import as_history, unpinned
 from fixings.models import Determination, HoldProposal, Publication, Run
+from fixings.models.runs import digest_of_all
 from fixings.publishing import publication_of
 from marketdata.inputs import RECEIVED, rows_of
 from marketdata.storage import DamagedFile, fetch
@@ -30,7 +31,7 @@ def differences(run: Run) -> list[str]:
         *(f"{tenor} has no determination." for tenor in outcomes.keys() - {each.tenor for each in determinations}),
         *(text for each in determinations for text in _outcome_differences(each, outcomes.get(each.tenor))),
         *(text for each in publications for text in _publication_differences(each)),
-        *_log_differences(run, publications),
+        *_log_differences(run, determinations, publications),
     ]
 
 
@@ -103,9 +104,10 @@ def _publication_differences(publication: Publication) -> Iterator[str]:
         yield f"{tenor} was held, and its outcome has no sign-off."
 
 
-def _log_differences(run: Run, publications: list[Publication]) -> Iterator[str]:
+def _log_differences(run: Run, determinations: list[Determination], publications: list[Publication]) -> Iterator[str]:
     entries = [entry.content for entry in LogEntry.objects.filter(subject=subject_of(run))]
-    if {entry["record"] for entry in entries} != {digest_of(run.sealed())}:
+    digests = {entry["record"] for entry in entries}
+    if digests != {digest_of(run.sealed())} or digest_of_all(determinations) != run.determinations_digest:
         yield "The run is not as the log recorded it."
     logged = {
         (value["tenor"], canonical([entry["facts"]["date"], entry["at"], value]))

@@ -20,6 +20,7 @@ from fixings.clock import Clock
 from fixings.deliveries import deliveries_for
 from fixings.earlier_values import KnownValues, as_history, known_values, past_of, pinned, series_read
 from fixings.models import Delivery, Determination, OpenRun, Run, Secret
+from fixings.models.runs import digest_of_all
 from fixings.snapshot_secrets import draw_secret
 from marketdata.inputs import rows_of
 
@@ -44,7 +45,8 @@ class Basis:
 
 
 def first_run(fixing: Fixing) -> Run | None:
-    return Run.objects.filter(benchmark=fixing.benchmark, fixing_date=fixing.date, revision=1).first()
+    runs = Run.objects.filter(benchmark=fixing.benchmark, fixing_date=fixing.date, revision=1)
+    return next(iter(runs), None)
 
 
 def require_ready(rulebook: Rulebook, fixing: Fixing, at: datetime) -> None:
@@ -63,23 +65,25 @@ def require_ready(rulebook: Rulebook, fixing: Fixing, at: datetime) -> None:
 
 def run_fixing(rulebook: Rulebook, fixing: Fixing, clock: Clock) -> tuple[Run, bool]:
     """Gives the day's run, and whether this call made it."""
+    logged = log.length()
     if run := first_run(fixing):
         return run, False
     require_ready(rulebook, fixing, clock())
     secret = draw_secret(fixing, clock()) if fixing.engine.draws_snapshots else None
     # The slow part is done before taking the lock, and again under it only if something came in meanwhile.
-    logged = log.length()
     basis = Basis.of(fixing)
     calculation = calculate(fixing, basis, _seed(secret, basis))
     with log.changing():
-        if run := first_run(fixing):
-            return run, False
-        if log.length() != logged and (current := Basis.of(fixing)) != basis:
-            basis, calculation = current, calculate(fixing, current, _seed(secret, current))
+        if log.length() != logged:
+            if run := first_run(fixing):
+                return run, False
+            if (current := Basis.of(fixing)) != basis:
+                basis, calculation = current, calculate(fixing, current, _seed(secret, current))
         run = new_run(fixing, basis, calculation, secret, _seed(secret, basis), clock())
         checks = run_checks(fixing.parameters, calculation.outcomes, past_of(fixing))
-        record_run(run, determinations_of(run, basis, calculation.outcomes, checks))
-        OpenRun.objects.create(run=run, due_at=run.publish_at)
+        determinations = determinations_of(run, basis, calculation.outcomes, checks)
+        record_run(run, determinations)
+        OpenRun.objects.create(run=run, due_at=run.publish_at, waits=any(each.waits_for for each in determinations))
     return run, True
 
 
@@ -173,6 +177,7 @@ def determinations_of(
 
 
 def record_run(run: Run, determinations: Sequence[Determination]) -> None:
+    run.determinations_digest = digest_of_all(determinations)
     run.save()
     Determination.objects.bulk_create(determinations)
     facts = {

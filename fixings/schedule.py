@@ -73,7 +73,7 @@ def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date
     for fixing in _to_commit(rulebook, benchmark, clock()):
         draw_secret(fixing, clock())
     due = OpenRun.objects.filter(due_at__lte=clock(), run__benchmark=benchmark).order_by("run__fixing_date")
-    for open_run in due.select_related("run"):
+    for open_run in due.select_related("run__secret"):
         open_run.run.benchmark = benchmark
         publish_run(open_run.run, None, clock())
     # Judged by the time before the sweep, so that every file dropped before a run fell due is in that run.
@@ -81,10 +81,10 @@ def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date
     drop_folder.sweep(rulebook, benchmark, clock)
     for fixing in _to_run(rulebook, benchmark, done_through, swept_at):
         try:
-            run, _ = run_fixing(rulebook, fixing, clock)
+            run, is_new = run_fixing(rulebook, fixing, clock)
         except NotYet:
             return
-        if clock() >= run.publish_at:
+        if is_new and clock() >= run.publish_at:
             publish_run(run, None, clock())
         Bookmark.objects.filter(pk=benchmark.pk).exclude(done_through__gte=fixing.date).update(done_through=fixing.date)
 

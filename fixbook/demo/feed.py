@@ -13,6 +13,7 @@ from fixings.runs import first_run
 from marketdata.simulator import Condition, condition_of, file_name, simulate_day
 
 LIVE_KEY = "demo-live"
+_ACTIVITY = 0.6  # fewer rows, for a quicker start
 
 
 def feed_demo(rulebook: Rulebook, at: datetime) -> None:
@@ -40,7 +41,7 @@ def _lacks_input(fixing: Fixing, at: datetime) -> bool:
 
 def simulated_file(fixing: Fixing, seed: int, condition: Condition) -> tuple[str, bytes]:
     key, currency, layout = fixing.benchmark.key, fixing.benchmark.currency, fixing.engine.layout or ""
-    content = simulate_day(key, currency, layout, fixing.parameters, fixing.date, seed, condition)
+    content = simulate_day(key, currency, layout, fixing.parameters, fixing.date, seed, condition, _ACTIVITY)
     return file_name(key, fixing.date), content
 
 

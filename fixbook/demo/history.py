@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import partial
 
 from benchmarks.rulebook import Fixing, Rulebook
 from fixbook.demo.feed import deliver, simulated_file
 from fixings import drop_folder, holds
-from fixings.models import HoldProposal
+from fixings.clock import stopped_at
+from fixings.models import HoldProposal, Run
 from fixings.runs import run_fixing
 from fixings.schedule import advance
 from fixings.snapshot_secrets import draw_secret
@@ -35,11 +36,13 @@ _BAD_FILE = ("eur-euribor-1200", 0)
 Event = tuple[datetime, Callable[[datetime], object]]
 
 
-def live_through(first: date, now: datetime, seed: int, users: Mapping[str, User]) -> None:
+def live_through(now: datetime, seed: int, users: Mapping[str, User]) -> None:
     rulebook = Rulebook()
     events: list[Event] = []
     for benchmark in rulebook.benchmarks.values():
-        fixings = list(rulebook.fixings(benchmark, first, rulebook.local_date(benchmark, now)))
+        fixings = list(
+            rulebook.fixings(benchmark, benchmark.scheduled_from.date(), rulebook.local_date(benchmark, now))
+        )
         latest = sum(fixing.times.late_after < now for fixing in fixings) - 1
         for number, fixing in enumerate(fixings):
             if fixing.engine.layout:
@@ -56,29 +59,32 @@ def _events(
     condition = _SCRIPT.get(place) or condition_of(fixing.benchmark.key, fixing.date, seed)
 
     def tick(at: datetime) -> None:
-        advance(rulebook, fixing.benchmark, lambda: at)
+        advance(rulebook, fixing.benchmark, stopped_at(at))
+
+    def calculate(at: datetime) -> None:
+        run, _ = run_fixing(rulebook, fixing, stopped_at(at))
+        if place != _LEFT_HELD:
+            _end_holds(run, condition is Condition.SPIKE, users, at)
 
     if fixing.engine.draws_snapshots:
         yield times.window_start - 3600 * second, partial(draw_secret, fixing)
     yield times.window_end + 20 * second, partial(deliver, rulebook, fixing, seed, condition)
-    yield times.calculate_at, lambda at: run_fixing(rulebook, fixing, lambda: at)
+    yield times.calculate_at, calculate
     yield times.publish_at, tick
     if place == _LEFT_HELD:
         yield times.late_after + second, tick
-    else:
-        yield times.calculate_at + 360 * second, partial(_end_holds, fixing, place in _SCRIPT, users)
     if place == _LATE_FILE:
         yield times.calculate_at + 90 * second, partial(deliver, rulebook, fixing, seed + 1, Condition.OUTAGE)
     if place == _BAD_FILE:
         yield times.window_end + 40 * second, partial(_drop_bad_file, rulebook, fixing, seed)
 
 
-def _end_holds(fixing: Fixing, spiked: bool, users: Mapping[str, User], at: datetime) -> None:
+def _end_holds(run: Run, spiked: bool, users: Mapping[str, User], at: datetime) -> None:
     if spiked:
         action, reason = HoldProposal.Action.WITHHOLD, "The dealers confirm a fault in their feed for this tenor."
     else:
         action, reason = HoldProposal.Action.RELEASE, "The move agrees with other markets."
-    for held in holds.undecided_holds().filter(run__benchmark=fixing.benchmark, run__fixing_date=fixing.date):
+    for held in run.determinations.filter(held=True):
         proposal = holds.propose(held, action, reason, users["operator"], at)
         holds.decide(proposal, True, "Checked against the rest of the curve.", users["compliance"], at)
 
@@ -90,4 +96,4 @@ def _drop_bad_file(rulebook: Rulebook, fixing: Fixing, seed: int, at: datetime) 
     path = drop_folder.folder_of(fixing.benchmark.key) / name.replace(".csv", "-resend.csv")
     path.write_bytes(b"".join(lines))
     os.utime(path, (0, 0))
-    drop_folder.sweep(rulebook, fixing.benchmark, lambda: at)
+    drop_folder.sweep(rulebook, fixing.benchmark, stopped_at(at))

@@ -20,12 +20,14 @@ from fixbook.demo.feed import LIVE_KEY
 from fixbook.demo.history import live_through
 from fixbook.installation import load_families
 from fixbook.models import Demo
-from fixings.clock import Clock
+from fixings.clock import Clock, stopped_at
 from fixings.models import Bookmark, Delivery, RefusedFile, Run
 from fixings.schedule import advance
 from people.models import User
 
 BUSINESS_DAYS = 70
+# These show nothing that the others do not, and a full history of each would slow the start by a third.
+SHORT_HISTORY, _SHORT_DAYS = ("eur-euribor-1200", "eur-estr-1100", "usd-sofr-spread-1100"), 15
 _SEED = 1
 
 
@@ -51,15 +53,21 @@ def _require_no_real_records() -> None:
 
 
 def _create_history(now: datetime) -> None:
-    first = min(Calendar(name).days_before(now.date(), BUSINESS_DAYS)[-1] for name in CALENDAR_NAMES)
-    start = datetime.combine(first, time(6), UTC)
+    start = _morning_before(now, BUSINESS_DAYS)
     log.record(actions.DEMO_STARTED, Demo.objects.create(seed=_SEED, started_at=now), None, start)
-    for benchmark in Benchmark.objects.all():
-        reschedule(benchmark, start, "For the demo's history.", None, start)
     load_families(reference_families(), start)
-    live_through(first, now, _SEED, create_accounts(start))
+    for benchmark in Benchmark.objects.all():
+        scheduled_from = _morning_before(now, _SHORT_DAYS) if benchmark.key in SHORT_HISTORY else start
+        if benchmark.scheduled_from != scheduled_from:
+            reschedule(benchmark, scheduled_from, "For the demo's history.", None, start)
+    live_through(now, _SEED, create_accounts(start))
     if faults := list(Bookmark.objects.exclude(fault="").values_list("fault", flat=True)):
         raise Refusal(f"The demo could not be set up. {faults[0]}")
+
+
+def _morning_before(now: datetime, business_days: int) -> datetime:
+    first = min(Calendar(name).days_before(now.date(), business_days)[-1] for name in CALENDAR_NAMES)
+    return datetime.combine(first, time(6), UTC)
 
 
 def _add_live_benchmark(now: datetime) -> Fixing:
@@ -81,5 +89,5 @@ def _add_live_benchmark(now: datetime) -> Fixing:
     version = VersionDefinition("1.0", now.date(), "The demo", "First version.", {}, {key: Methodology.of(rules)})
     load_families([FamilyDefinition(key, name, "", [benchmark], [version])], now)
     rulebook = Rulebook()
-    advance(rulebook, rulebook.benchmark(key), lambda: now)
+    advance(rulebook, rulebook.benchmark(key), stopped_at(now))
     return rulebook.fixing(rulebook.benchmark(key), closes.date())

@@ -1,11 +1,12 @@
 import json
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 from django.db import models
 from django.urls import reverse
 
-from audit.canonical import sha256
+from audit.canonical import digest_of, sha256
 from audit.models import Guarded
 from benchmarks.catalogue import Methodology
 from benchmarks.models import MethodologyVersion
@@ -58,6 +59,7 @@ class Run(BenchmarkRecord):
     software = models.CharField(max_length=40)
     simulated = models.BooleanField()
     row_fates = models.JSONField()
+    determinations_digest = models.CharField(max_length=64)
     window_start = models.DateTimeField()
     calculated_at = models.DateTimeField()
     publish_at = models.DateTimeField()
@@ -84,13 +86,12 @@ class Run(BenchmarkRecord):
     def sealed(self) -> dict[str, Any]:
         fields = (
             *("format", "benchmark_key", "fixing_date", "revision", "inputs", "calendar", "earlier_values"),
-            *("seed", "software", "simulated", "row_fates"),
+            *("seed", "software", "simulated", "row_fates", "determinations_digest"),
             *("window_start", "calculated_at", "publish_at", "late_after"),
         )
         return {name: getattr(self, name) for name in fields} | {
             "version": self.version.number,
             "commitment": self.secret and self.secret.commitment,
-            "determinations": [each.sealed() for each in self.determinations.all()],
         }
 
 
@@ -136,3 +137,7 @@ class Determination(Guarded):
     def sealed(self) -> dict[str, Any]:
         fields = ("tenor", "value", "level", "sources", "uses", "waits_for", "checks", "held")
         return {name: getattr(self, name) for name in fields} | {"working": sha256(self.working.encode())}
+
+
+def digest_of_all(determinations: Iterable[Determination]) -> str:
+    return digest_of([each.sealed() for each in determinations])

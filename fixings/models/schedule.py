@@ -17,6 +17,7 @@ class OpenRun(models.Model):
 
     run = models.OneToOneField(Run, models.PROTECT, primary_key=True, related_name="open")
     due_at = models.DateTimeField("when the schedule next has to look", null=True)
+    waits = models.BooleanField("a tenor was calculated from a held value")
     delay_announced = models.BooleanField(default=False)
 
 

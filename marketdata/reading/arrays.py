@@ -11,10 +11,16 @@ from calculations.rows import Column
 
 TEXT = pa.dictionary(pa.int32(), pa.string())
 INSTANT = pa.timestamp("ns", "UTC")
+_LARGEST_COPY = 32 << 20
 
 
 def arrow_reader(content: bytes | memoryview) -> pa.BufferReader:
-    """Over a copy. An Arrow thread that lets go of Python's own bytes as the process exits aborts it."""
+    """An Arrow thread that lets go of Python's own bytes as the process exits aborts it, so it gets a copy.
+
+    A large file is not copied: that is slow, and the work that follows on it far outlasts those threads.
+    """
+    if len(content) > _LARGEST_COPY:
+        return pa.BufferReader(pa.py_buffer(content))
     copy = pa.allocate_buffer(len(content))
     np.copyto(np.frombuffer(copy, np.uint8), np.frombuffer(content, np.uint8))
     return pa.BufferReader(copy)

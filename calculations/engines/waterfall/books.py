@@ -95,9 +95,17 @@ def _last_in_each_slot(rows: Rows, instants: Sequence[int]) -> tuple[NDArray[np.
             distinct, cells = np.unique(cells, return_inverse=True)
             span = len(distinct)
     cells *= slots
-    cells += np.searchsorted(np.array(instants, dtype=np.int64), rows.timestamps)
+    cells += _slots_of(rows.timestamps, instants)
     latest = np.full(span * slots, _NEVER)
     np.maximum.at(latest, cells, rows.timestamps)
     latest[slots - 1 :: slots] = _NEVER  # rows after the last instant stand at none
     chosen = np.flatnonzero(latest.take(cells) == rows.timestamps)
     return chosen, cells[chosen]
+
+
+def _slots_of(timestamps: NDArray[np.int64], instants: Sequence[int]) -> NDArray[np.integer]:
+    """How many instants lie before each timestamp. Most files are in time order, and need no search for each row."""
+    if (timestamps[1:] < timestamps[:-1]).any():
+        return np.searchsorted(np.array(instants, dtype=np.int64), timestamps)
+    ends = np.searchsorted(timestamps, np.array(instants, dtype=np.int64), side="right")
+    return np.repeat(np.arange(len(instants) + 1, dtype=np.int16), np.diff([0, *ends, len(timestamps)]))

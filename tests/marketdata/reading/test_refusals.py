@@ -33,7 +33,7 @@ NOTED = "timestamp,source,tenor,mid,note\n"
         (f'{TICKS}{AT},a,1Y,"1.2"5\n', "row 2: a quoted cell is not closed, is too long, or has text after"),
         (f'{NOTED}{AT},a,1Y,1,"' + "ab\n" * 50_000 + '"\n', "row 2: a quoted cell is not closed, is too long"),
         (TICKS + TICK + "x" * 70_000, "row 3: the line is longer than 65,536 bytes"),
-        (gzip.compress(TICKS.encode()), "in.csv is a gzip file"),
+        (gzip.compress(TICKS.encode(), mtime=0), "in.csv is a gzip file"),
         (b"PK\x03\x04", "in.csv is a ZIP file or an Excel workbook"),
         (bytes(range(128, 256)), "row 1: the bytes are not UTF-8 text"),
         (f"{TICKS}{AT},société,1Y,1\n".encode("cp1252"), "row 2: the bytes are not UTF-8 text"),

@@ -75,6 +75,8 @@ def record(
     path = subject.get_absolute_url() if hasattr(subject, "get_absolute_url") else ""
     note = LogNote(salt=new_salt(), title=title or str(subject), reason=reason, path=path)
     family_key, benchmark_key = getattr(subject, "family_key", ""), getattr(subject, "benchmark_key", "")
+    if action.restricted:
+        note, family_key, benchmark_key = LogNote(salt=new_salt(), title="Restricted"), "", ""
     body = canonical(
         {
             "format": FORMAT,
@@ -97,7 +99,7 @@ def record(
         leaf_hash=leaf_hash(body),
         at=at,
         action=action.code,
-        actor=by,
+        actor=None if action.restricted else by,
         subject=subject_of(subject),
         family_key=family_key,
         benchmark_key=benchmark_key,

@@ -35,6 +35,10 @@ class LogEntry(Guarded):
         return ACTIONS[self.action].label
 
     @property
+    def by(self) -> str:
+        return "Not shown" if ACTIONS[self.action].restricted else str(self.actor or "Fixbook")
+
+    @property
     def content(self) -> dict[str, Any]:
         return dict(json.loads(self.body))
 

@@ -53,7 +53,7 @@ class LogTable(RecordTable):
     at = MomentColumn("When", attrs=UNBROKEN)
     label = tables.Column("Action", attrs=UNBROKEN)
     title = tables.Column("Record", "note__title", default="Erased", linkify=lambda record: _path(record))
-    actor = tables.Column("By", default="Fixbook")
+    by = tables.Column("By")
     reason = tables.Column("Reason", empty_values=())
 
     def render_reason(self, record: LogEntry) -> str:

@@ -132,6 +132,37 @@ class CalendarChange(Guarded):
         return {"calendar": self.calendar, "day": self.day, "closed": self.closed, "reason": self.reason}
 
 
+class Interruption(Guarded):
+    """An order that the schedule obeys: delay one day, or suspend or resume from a day on."""
+
+    class Kind(models.TextChoices):
+        DELAY = "delay", "Delayed"
+        SUSPEND = "suspend", "Suspended"
+        RESUME = "resume", "Resumed"
+
+    benchmark = models.ForeignKey(Benchmark, models.PROTECT, related_name="interruptions")
+    kind = models.CharField(max_length=10, choices=Kind)
+    day = models.DateField()
+    publish_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.benchmark}: {self.get_kind_display().lower()}, {self.day}"
+
+    @property
+    def family_key(self) -> str:
+        return self.benchmark.family_key
+
+    @property
+    def benchmark_key(self) -> str:
+        return self.benchmark.key
+
+    def sealed(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("benchmark_key", "kind", "day", "publish_at")}
+
+
 class Notice(Guarded):
     """What the administrator has told the public."""
 

@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from difflib import get_close_matches
 from functools import cached_property
 
 from benchmarks.catalogue import Methodology
 from benchmarks.catalogue.definitions import in_force, no_version
-from benchmarks.models import Benchmark, CalendarChange, MethodologyVersion
+from benchmarks.interruptions import standing_on
+from benchmarks.models import Benchmark, CalendarChange, Interruption, MethodologyVersion
 from calculations.calendars import Calendar, every_day
 from calculations.errors import Refusal
 from calculations.parameters import Parameters, Timetable
@@ -26,14 +27,20 @@ class Fixing:
     engine: Engine
     parameters: Parameters
     calendar: Calendar
+    delayed_to: datetime | None = None
 
     @cached_property
     def times(self) -> Timetable:
-        return self.parameters.timetable(self.date)
+        """A delay moves the wait for input and the publication. The window stays, and so does what counts as late."""
+        times = self.parameters.timetable(self.date)
+        if self.delayed_to is None or self.delayed_to <= times.publish_at:
+            return times
+        calculate_at = times.calculate_at + (self.delayed_to - times.publish_at)
+        return replace(times, calculate_at=calculate_at, publish_at=self.delayed_to)
 
 
 class Rulebook:
-    """The benchmarks, approved versions and calendars as they stand, read in three queries."""
+    """The benchmarks, approved versions and calendars as they stand, read in four queries."""
 
     def __init__(self) -> None:
         self.benchmarks = {benchmark.key: benchmark for benchmark in Benchmark.objects.select_related("family")}
@@ -41,6 +48,9 @@ class Rulebook:
         for version in MethodologyVersion.objects.exclude(approved_on=None).select_related("family"):
             self._versions[version.family_id].append(version)
         self._closed = {(change.calendar, change.day): change.closed for change in CalendarChange.objects.all()}
+        self._interruptions: dict[int, list[Interruption]] = defaultdict(list)
+        for order in Interruption.objects.all():
+            self._interruptions[order.benchmark_id].append(order)
         self._methodologies: dict[tuple[int, str], Methodology] = {}
 
     def benchmark(self, key: str) -> Benchmark:
@@ -91,7 +101,12 @@ class Rulebook:
         methodology = self.methodology(benchmark, version)
         calendar = self.calendar(methodology.parameters.calendar)
         calendar.require_business_day(day)
-        return Fixing(benchmark, day, version, methodology.engine, methodology.parameters, calendar)
+        standing = standing_on(day, self._interruptions[benchmark.pk])
+        if standing.suspended:
+            raise Refusal(f"{benchmark.key} is suspended on {day}, for a market disruption.")
+        return Fixing(
+            benchmark, day, version, methodology.engine, methodology.parameters, calendar, standing.delayed_to
+        )
 
     def fixing_if_any(self, benchmark: Benchmark, day: date) -> Fixing | None:
         try:

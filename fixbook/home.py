@@ -15,6 +15,7 @@ from fixings import board
 from fixings.curves import latest_by_family
 from fixings.schedule import is_alive
 from fixings.views.board import visible_runs
+from governance.inbox import Inboxes
 from people.models import ANY_ROLE, User
 
 
@@ -37,7 +38,7 @@ def home(request: HttpRequest) -> HttpResponse:
         shown = [line.run.pk for line in lines if line.run]
         context |= {
             "has_role": True,
-            "awaiting": board.awaiting(user),
+            "awaiting": Inboxes(now.date()).of(user),
             "alive": is_alive(now),
             "due": len(due),
             "published": sum(line.states in ([board.PUBLISHED], [board.PUBLISHED_LATE]) for line in due),

@@ -10,9 +10,11 @@ from people.models import ANY_ROLE, INSIDERS, User
 
 _PUBLIC = (("Benchmarks", "benchmarks"), ("Notices", "notices"))
 _BY_ROLE = (
+    ("Inbox", "inbox", ANY_ROLE),
     ("Board", "board", ANY_ROLE),
     ("Runs", "runs", ANY_ROLE),
     ("Input", "inputs", INSIDERS),
+    ("Governance", "governance", ANY_ROLE),
     ("Log", "log", ANY_ROLE),
 )
 

@@ -15,7 +15,22 @@ FIXBOOK_HOME = home_folder()
 DROP_FOLDER = FIXBOOK_HOME / "drop"
 REDIS_URL = _env.str("REDIS_URL", "")
 TICK_SECONDS = 2
+CHORE_SECONDS = 30
 MAXIMUM_INPUT_BYTES = 2**30
+MAXIMUM_ATTACHMENT_BYTES = 10 * 2**20
+MAXIMUM_FORM_BYTES = 52 * 2**20
+LARGE_UPLOAD_PATHS = {"/fixings/input/upload/"}
+# Of one public form: from one address, and from all together.
+SUBMISSIONS_AN_HOUR, SUBMISSIONS_AN_HOUR_IN_ALL = 5, 100
+
+SITE_URL = _env.str("FIXBOOK_URL", "http://127.0.0.1:8000").rstrip("/")
+DEFAULT_FROM_EMAIL = _env.str("FIXBOOK_MAIL_FROM", "fixbook@localhost")
+EMAIL_BACKEND, EMAIL_FILE_PATH = "django.core.mail.backends.filebased.EmailBackend", FIXBOOK_HOME / "mail"
+EMAIL_TIMEOUT = 20
+if _url := _env.str("EMAIL_URL", ""):
+    if not _url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
+        raise Refusal("EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://. Leave it unset to write files.")
+    globals().update(_env.email_url("EMAIL_URL"))
 
 SECRET_KEY = secret_key(FIXBOOK_HOME)
 DEBUG = False
@@ -64,11 +79,27 @@ INSTALLED_APPS = [
     "simple_history",
     "people",
     "pages",
+    "outbox",
     "audit",
     "marketdata",
     "benchmarks",
     "fixings",
     "governance",
+    "governance.action_items",
+    "governance.meetings",
+    "governance.board_escalations",
+    "governance.changes",
+    "governance.consultations",
+    "governance.launches",
+    "governance.cessations",
+    "governance.reviews",
+    "governance.errors",
+    "governance.escalations",
+    "governance.disruptions",
+    "governance.complaints",
+    "governance.reports",
+    "governance.registers",
+    "governance.administration",
     "fixbook",
 ]
 MIDDLEWARE = [
@@ -77,8 +108,9 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "pages.limits.limit_size",
+    "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]

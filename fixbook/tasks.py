@@ -6,6 +6,7 @@ from benchmarks.rulebook import Rulebook
 from fixbook.celery import app
 from fixbook.demo.feed import feed_demo
 from fixings.tasks import start_what_is_due
+from governance.chores import do_chores
 
 
 @app.task(name="fixbook.tick")
@@ -14,3 +15,8 @@ def tick() -> None:
     # In this order, so that a demo catching up after a stop has its input before its runs.
     feed_demo(rulebook, timezone.now())
     start_what_is_due(rulebook)
+
+
+@app.task(name="fixbook.chores")
+def chores() -> None:
+    do_chores(timezone.now())

@@ -12,4 +12,5 @@ urlpatterns = [
     path("", include("audit.urls")),
     path("", include("benchmarks.urls")),
     path("", include("fixings.urls")),
+    path("", include("governance.urls")),
 ]

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 
 from audit import log
-from benchmarks.models import Notice
+from benchmarks.interruptions import standing_on
+from benchmarks.models import Interruption, Notice
 from benchmarks.notices import issue_notice
 from calculations.results import Level
 from fixings import actions
@@ -28,8 +29,17 @@ def _publish_ready(run: Run, by: User | None, at: datetime) -> list[Publication]
     open_run = OpenRun.objects.filter(run=run).first()
     if open_run is None or at < run.publish_at:
         return []
+    standing = standing_on(run.fixing_date, Interruption.objects.filter(benchmark=run.benchmark_id))
+    if not standing.given_up and (standing.suspended or at < (standing.delayed_to or at)):
+        open_run.due_at = None if standing.suspended else standing.delayed_to  # resuming makes it due again
+        open_run.save()
+        return []
     pending = list(run.determinations.filter(publication__isnull=True).defer("working"))
-    ready = _ready(run, pending)
+    ready = (
+        [publication_of(each, Publication.Cause.SUSPENDED.value) for each in pending]
+        if standing.given_up
+        else _ready(run, pending)
+    )
     if ready:
         record_publications(run, ready, by, at)
         if at > run.late_after:

@@ -97,7 +97,7 @@ def _publication_differences(publication: Publication) -> Iterator[str]:
             f"{tenor} is published as {_shown(publication.value)} at level {publication.level}, "
             f"and was determined as {_shown(expected.value)} at level {expected.level}, from {expected.sources}."
         )
-    if publication.cause == Publication.Cause.NEEDS_WITHHELD or not (determination.held or publication.cause):
+    if publication.cause != Publication.Cause.WITHHELD and (publication.cause or not determination.held):
         return
     action = HoldProposal.Action.WITHHOLD if publication.cause else HoldProposal.Action.RELEASE
     if not determination.proposals.filter(action=action, decision__approved=True).exists():

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.urls import register_converter
 
-from pages.converters import DateConverter, KeyConverter
+from pages.converters import DateConverter, KeyConverter, ReferenceConverter
 
 
 class PagesConfig(AppConfig):
@@ -10,3 +10,4 @@ class PagesConfig(AppConfig):
     def ready(self) -> None:
         register_converter(DateConverter, "date")
         register_converter(KeyConverter, "key")
+        register_converter(ReferenceConverter, "reference")

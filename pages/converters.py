@@ -24,3 +24,7 @@ class KeyConverter:
 
     def to_url(self, value: str) -> str:
         return value
+
+
+class ReferenceConverter(KeyConverter):
+    regex = "[A-Z]{1,5}-[0-9]{4}-[0-9]{3,8}"

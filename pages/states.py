@@ -32,3 +32,7 @@ class Awaiting:
     path: str
     due: date | None = None
     urgent: bool = False
+    restricted: bool = False
+
+    def is_overdue(self, today: date) -> bool:
+        return self.due is not None and self.due < today

@@ -1,8 +1,10 @@
 from datetime import date
 
 import pytest
+from django.core.cache import cache
 
 from benchmarks.catalogue import reference_families
+from fixbook.demo.accounts import create_accounts
 from fixbook.installation import load_families
 from people.models import RoleGrant, User
 from tests.market import SET_UP, Market
@@ -15,6 +17,7 @@ def own_folders(settings, tmp_path_factory):
     home = tmp_path_factory.mktemp("home")
     settings.FIXBOOK_HOME, settings.DROP_FOLDER = home, home / "drop"
     default = settings.STORAGES["default"] | {"OPTIONS": {"location": home / "stored"}}
+    cache.clear()
     settings.STORAGES = settings.STORAGES | {"default": default}
 
 
@@ -23,6 +26,12 @@ def market(db):
     """The reference catalogue, set up early on Monday 2 March 2026."""
     load_families(reference_families(), SET_UP)
     return Market()
+
+
+@pytest.fixture
+def staff(market):
+    """The demo's accounts by name, with their roles and their seats on the bodies."""
+    return create_accounts(SET_UP)
 
 
 @pytest.fixture

@@ -7,7 +7,9 @@ import tempfile
 
 _home = tempfile.mkdtemp(prefix="fixbook-tests-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
-for _name in [name for name in os.environ if name.startswith("FIXBOOK_") or name in ("DATABASE_URL", "REDIS_URL")]:
+for _name in [
+    name for name in os.environ if name.startswith("FIXBOOK_") or name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL")
+]:
     del os.environ[_name]
 os.environ["FIXBOOK_HOME"] = _home
 # Set by tests/on_postgresql.py, to a server that it has started.

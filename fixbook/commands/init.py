@@ -7,6 +7,7 @@ from django.utils import timezone
 from benchmarks.catalogue import read_own_benchmark, reference_families
 from calculations.explanations import counted
 from fixbook.installation import load_families, migrate
+from governance.bodies import create_usual_bodies
 from people.models import User
 
 
@@ -20,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     families = [*(reference_families() if options.catalogue else ()), *map(read_own_benchmark, options.benchmark)]
     migrate()
+    create_usual_bodies(timezone.now())
     print(f"The database and keys are ready. FIXBOOK_HOME is {settings.FIXBOOK_HOME}.")
     loaded = load_families(families, timezone.now()) if families else []
     for family in families:

@@ -16,6 +16,7 @@ from calculations.calendars import CALENDAR_NAMES, Calendar
 from calculations.errors import Refusal
 from fixbook import actions
 from fixbook.demo.accounts import create_accounts, set_password
+from fixbook.demo.cases import create_cases
 from fixbook.demo.feed import LIVE_KEY
 from fixbook.demo.history import live_through
 from fixbook.installation import load_families
@@ -60,7 +61,9 @@ def _create_history(now: datetime) -> None:
         scheduled_from = _morning_before(now, _SHORT_DAYS) if benchmark.key in SHORT_HISTORY else start
         if benchmark.scheduled_from != scheduled_from:
             reschedule(benchmark, scheduled_from, "For the demo's history.", None, start)
-    live_through(now, _SEED, create_accounts(start))
+    users = create_accounts(start)
+    live_through(now, _SEED, users)
+    create_cases(users, now)
     if faults := list(Bookmark.objects.exclude(fault="").values_list("fault", flat=True)):
         raise Refusal(f"The demo could not be set up. {faults[0]}")
 

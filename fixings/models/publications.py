@@ -27,6 +27,7 @@ class Publication(BenchmarkRecord):
     class Cause(models.TextChoices):
         WITHHELD = "withheld", "The calculated value was held by a check, and then withheld."
         NEEDS_WITHHELD = "needs-withheld", "A value that it is calculated from was not published."
+        SUSPENDED = "suspended", "Publication was suspended, for a market disruption."
 
     fixing_date = models.DateField()
     tenor = models.CharField(max_length=20)

@@ -1,0 +1,45 @@
+"""Mail is sent at least once: a crash just after sending repeats the message rather than lose it."""
+
+import logging
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.core.mail import send_mail
+
+from outbox.models import Mail
+
+_FIRST_WAIT, _LONGEST_WAIT = timedelta(minutes=2), timedelta(hours=6)
+_BATCH = 50
+_logger = logging.getLogger(__name__)
+
+
+def queue_mail(to: str, subject: str, text: str, at: datetime, tag: str = "") -> Mail:
+    """A tagged message loses its address and text once it is sent."""
+    subject = " ".join(subject.split())[:300]
+    return Mail.objects.create(to=to, subject=subject, text=text, tag=tag, queued_at=at, next_attempt_at=at)
+
+
+def site_address(path: str) -> str:
+    return f"{settings.SITE_URL}{path}"
+
+
+def erase_mail(tag: str) -> None:
+    Mail.objects.filter(tag=tag).exclude(tag="").delete()
+
+
+def send_due(at: datetime) -> None:
+    for mail in Mail.objects.filter(next_attempt_at__lte=at).order_by("next_attempt_at")[:_BATCH]:
+        row = Mail.objects.filter(pk=mail.pk)
+        retry_at = at + min(_FIRST_WAIT * 2 ** min(mail.attempts, 10), _LONGEST_WAIT)
+        # Of two workers, one moves the counter, and that one sends.
+        if not row.filter(attempts=mail.attempts).update(attempts=mail.attempts + 1, next_attempt_at=retry_at):
+            continue
+        try:
+            send_mail(mail.subject, mail.text, None, [mail.to])
+        except Exception as error:
+            # The error's own text may quote the address.
+            _logger.warning("A message could not be sent (%s), and will be tried again", type(error).__name__)
+            row.update(fault=type(error).__name__)
+        else:
+            forgotten = {"to": "", "subject": "", "text": ""} if mail.tag else {}
+            row.update(sent_at=at, next_attempt_at=None, fault="", **forgotten)

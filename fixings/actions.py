@@ -2,6 +2,7 @@ from audit.actions import register
 
 INPUT_RECEIVED = register("input.received", "Input received")
 INPUT_LATE = register("input.late", "Input received after its run")
+INPUT_WITHDRAWN = register("input.withdrawn", "Input withdrawn", confidential=True)
 INPUT_REFUSED = register("input.refused", "Dropped file refused", confidential=True)
 REFUSAL_SEEN = register("input.refusal-seen", "Refused file dealt with")
 SECRET_COMMITTED = register("secret.committed", "Snapshot secret committed")

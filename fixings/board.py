@@ -63,6 +63,7 @@ class Line:
     note: str = ""
     files: int = 0
     late_files: int = 0
+    doubtful_files: int = 0
     committed: bool = False
     fault: str = ""
 
@@ -99,15 +100,20 @@ def _count_files(lines: Sequence[Line]) -> None:
     if not spans:
         return
     delivered = defaultdict(list)
-    for benchmark, days, late_for in Delivery.objects.filter(
+    for delivery in Delivery.objects.select_related("stored").filter(
         stored__last_instant__gte=nanoseconds(min(times.input_from for times in spans)),
         stored__first_instant__lt=nanoseconds(max(times.input_until for times in spans)),
-    ).values_list("benchmark", "days", "late_for"):
-        delivered[benchmark].append((days, late_for))
+        withdrawal=None,
+    ):
+        delivered[delivery.benchmark_id].append(delivery)
     for line in lines:
         day = line.date.isoformat()
-        line.late_files = sum(day in late_for for _, late_for in delivered[line.benchmark.pk])
-        line.files = sum(day in days for days, _ in delivered[line.benchmark.pk]) - line.late_files
+        of_day = [each for each in delivered[line.benchmark.pk] if day in each.days]
+        in_time = [each for each in of_day if day not in each.late_for]
+        line.files, line.late_files = len(in_time), len(of_day) - len(in_time)
+        line.doubtful_files = sum(
+            each.ahead_of_time or (each.contradictions > 0 and line.files > 1) for each in in_time
+        )
 
 
 def _states(line: Line, lines: dict[str, Line], at: datetime) -> list[State]:

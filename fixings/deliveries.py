@@ -1,6 +1,7 @@
 """Takes files in as a benchmark's input."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -16,10 +17,12 @@ from calculations.explanations import counted
 from calculations.instants import SECOND, moment_of, nanoseconds
 from calculations.rows import Rows
 from fixings import actions
-from fixings.models import Delivery, Run
-from marketdata.inputs import index_once, store_files
-from marketdata.reading import Hints, MarketFile, read_market_file
+from fixings.models import Delivery, Run, Withdrawal
+from marketdata.inputs import TABLES, index_once, store_files
+from marketdata.models import StoredInput
+from marketdata.reading import Hints, MarketFile, contradictions, from_parquet, read_market_file
 from marketdata.sources import require_registered
+from marketdata.storage import DamagedFile, fetch
 from people.models import Role, User
 from people.roles import require_role
 
@@ -36,7 +39,7 @@ class Receipt:
 
     @property
     def needs_attention(self) -> bool:
-        return self.delivery.late or not self.delivery.days
+        return bool(warnings_of(self.delivery)) or not self.delivery.days
 
     def __str__(self) -> str:
         delivery, stored = self.delivery, self.delivery.stored
@@ -47,11 +50,24 @@ class Receipt:
             text += f", {sum(delivery.days.values()):,} of them for {_dates(sorted(delivery.days))}."
         else:
             text += f". None falls in a window: they run from {stored.first_at:%F %T} to {stored.last_at:%F %T} UTC."
-        if delivery.late:
-            text += f" It is marked late and changes nothing for {_dates(delivery.late_for)}, already run."
+        text = " ".join([text, *warnings_of(delivery)])
         if self.ignored_columns:
             text += f" Columns not read: {', '.join(self.ignored_columns)}."
         return text
+
+
+def warnings_of(delivery: Delivery) -> list[str]:
+    warnings = []
+    if delivery.late:
+        warnings.append(f"It is marked late and changes nothing for {_dates(delivery.late_for)}, already run.")
+    if delivery.contradictions and not delivery.late:
+        warnings.append(
+            f"In {counted(delivery.contradictions, 'row')} it gives other figures than an earlier file does for the "
+            "same moment. Both count, unless an operator withdraws one before the run."
+        )
+    if delivery.ahead_of_time:
+        warnings.append(f"It has rows up to {delivery.stored.last_at:%F %T} UTC, which is later than its arrival.")
+    return warnings
 
 
 def _dates(days: Sequence[str]) -> str:
@@ -74,18 +90,48 @@ def receive(
     read = _read_all(files, layout, hints)
     stored = [store_files(content, file.rows, layout, hints) for file, content in read]
     days = [rows_by_day(rulebook, benchmark, file.rows) for file, _ in read]
+    at_odds = [_contradictions(benchmark, read, stored, number) for number in range(len(read))]
     receipts = []
     with log.changing():
-        for (file, _), unsaved, counts in zip(read, stored, days, strict=True):
+        for (file, _), unsaved, counts, count in zip(read, stored, days, at_odds, strict=True):
             index = index_once(unsaved)
-            delivery = Delivery.objects.filter(benchmark=benchmark, stored=index).first()
+            delivery = Delivery.objects.filter(benchmark=benchmark, stored=index, withdrawal=None).first()
             is_new = delivery is None
             if delivery is None:
                 name = file.name.rpartition("/")[2][:255]
                 delivery = Delivery(benchmark=benchmark, stored=index, name=name, channel=channel, days=counts)
+                delivery.contradictions = count
                 _deliver(delivery, by, at)
             receipts.append(Receipt(file.name, delivery, is_new, file.ignored_columns))
     return receipts
+
+
+def _contradictions(
+    benchmark: Benchmark, read: Sequence[tuple[MarketFile, bytes]], stored: Sequence[StoredInput], number: int
+) -> int:
+    """With the files of the same sources and times that were delivered, or sent along, before this one."""
+    own = stored[number]
+    earlier = [each.stored for each in _overlapping(benchmark, own.first_instant, own.last_instant + 1)]
+    count = 0
+    for other in (*earlier, *stored[:number]):
+        if other.table_digest != own.table_digest and other.layout == own.layout and {*other.sources} & {*own.sources}:
+            with suppress(DamagedFile):  # the run reports that
+                count += contradictions(from_parquet(fetch(TABLES, other.table_digest)), read[number][0].rows)
+    return count
+
+
+def withdraw(delivery: Delivery, reason: str, by: User, at: datetime) -> None:
+    with log.changing():
+        require_role(by, [Role.OPERATOR], delivery.family_key, at, "withdraw input")
+        if Withdrawal.objects.filter(delivery=delivery).exists():
+            raise Refusal("This file has already been withdrawn.")
+        run_days = Run.objects.filter(benchmark=delivery.benchmark, fixing_date__in=delivery.days, revision=1).count()
+        if delivery.days and run_days == len(delivery.days):
+            raise Refusal("Its fixing has been run, so withdrawing it would change nothing. Report an error instead.")
+        if not reason.strip():
+            raise Refusal("Give a reason. It stays on the record.")
+        Withdrawal.objects.create(delivery=delivery, at=at)
+        log.record(actions.INPUT_WITHDRAWN, delivery, by, at, reason, facts={"digest": delivery.stored.digest})
 
 
 def _deliver(delivery: Delivery, by: User | None, at: datetime) -> None:
@@ -148,6 +194,9 @@ def _span(fixing: Fixing) -> tuple[int, int]:
 
 def deliveries_for(fixing: Fixing) -> QuerySet[Delivery]:
     """By the times that a file covers, not its `days`: a later version may have moved the window."""
-    first, end = _span(fixing)
+    return _overlapping(fixing.benchmark, *_span(fixing))
+
+
+def _overlapping(benchmark: Benchmark, first: int, end: int) -> QuerySet[Delivery]:
     overlapping = Delivery.objects.filter(stored__first_instant__lt=end, stored__last_instant__gte=first)
-    return overlapping.filter(benchmark=fixing.benchmark).select_related("stored").order_by("pk")
+    return overlapping.filter(benchmark=benchmark, withdrawal=None).select_related("stored").order_by("pk")

@@ -1,11 +1,13 @@
 """Each benchmark has a folder that the schedule empties.
 
-A file is claimed by renaming it, so a new one of the same name cannot be lost, and is removed only once it is
-recorded as stored or refused. A claimed file that a crash left behind is simply taken again.
+A file is claimed by renaming it, so a new one of the same name cannot be lost. A claimed file that a crash left behind
+is simply taken again. Once recorded as stored or refused it is set aside for an hour, and taken again if it grows:
+its writer may only have paused.
 """
 
 import logging
 import secrets
+import shutil
 import time
 from contextlib import suppress
 from datetime import datetime
@@ -30,8 +32,13 @@ from people.roles import require_role
 # A file that changed this recently may still be being written.
 SETTLE_SECONDS = 2.0
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
-_CLAIMED = ".claimed"
+_CLAIMED, _TAKEN = ".claimed", ".taken"
+_KEPT_SECONDS = 3600
 _logger = logging.getLogger(__name__)
+
+
+class FolderUnusable(Refusal):
+    pass
 
 
 def folder_of(key: str) -> Path:
@@ -41,17 +48,31 @@ def folder_of(key: str) -> Path:
 def make_folders(rulebook: Rulebook, at: datetime) -> None:
     for benchmark in rulebook.benchmarks.values():
         if rulebook.nearest_methodology(benchmark, at.date()).engine.layout:
-            folder_of(benchmark.key).mkdir(parents=True, exist_ok=True)
+            with suppress(OSError):
+                folder_of(benchmark.key).mkdir(parents=True, exist_ok=True)
 
 
 def has_files(key: str) -> bool:
-    return bool(_arrived(folder_of(key)) or _claimed(folder_of(key)))
+    folder = folder_of(key)
+    try:
+        return bool(_arrived(folder) or _claimed(folder) or any(_has_grown(path) for path in _taken(folder)))
+    except OSError:
+        return True  # the sweep reports it
 
 
 def sweep(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
+    try:
+        _sweep(rulebook, benchmark, clock)
+    except OSError as error:
+        raise FolderUnusable(f"The drop folder of {benchmark.key} cannot be used: {error.strerror}.") from error
+
+
+def _sweep(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
     for path in _claim_all(folder_of(benchmark.key)):
+        size = 0
         try:
-            require_bounded(printable(path.name), path.stat().st_size)
+            size = path.stat().st_size
+            require_bounded(printable(path.name), size)
             receive(rulebook, benchmark, [(path.name, path.read_bytes())], Delivery.Channel.DROP, None, clock())
         except FileNotFoundError:
             continue  # another worker has finished with it
@@ -64,19 +85,22 @@ def sweep(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
             _logger.exception("Could not read %s", path)
             cause = error.strerror if isinstance(error, OSError) else "the server's log has the cause"
             _refuse(path, f"{printable(path.name)} could not be read: {cause}.", benchmark, clock())
-        _release(path)
+        _set_aside(path, size)
 
 
 def sweep_strays(rulebook: Rulebook, clock: Clock) -> None:
     """A file in no benchmark's folder would otherwise wait there unnoticed."""
     root = folder_of("")
-    strays = [path for path in _entries(root) if path.is_dir() and path.name not in rulebook.benchmarks]
-    for folder in (root, *(path for path in strays if not path.is_symlink())):
-        for path in _claim_all(folder, wait=False):
+    with suppress(OSError):
+        strays = [path for path in _entries(root) if path.name not in rulebook.benchmarks and not path.is_symlink()]
+        for folder in (root, *filter(Path.is_dir, strays)):
             where = "the drop folder itself" if folder == root else f"'{printable(folder.name)}'"
-            cause = f"{printable(path.name)} was put in {where}. Put it in the folder named by its benchmark's key."
-            _refuse(path, cause, None, clock())
-            _release(path)
+            with suppress(OSError):
+                for path in _claim_all(folder, wait=False):
+                    size = path.stat().st_size
+                    advice = "Put it in the folder named by its benchmark's key."
+                    _refuse(path, f"{printable(path.name)} was put in {where}. {advice}", None, clock())
+                    _set_aside(path, size)
 
 
 def mark_seen(refused: RefusedFile, by: User, at: datetime) -> None:
@@ -112,7 +136,8 @@ def _unsettled_for(path: Path) -> float:
 
 
 def _claim_all(folder: Path, wait: bool = True) -> list[Path]:
-    arrived = _arrived(folder)
+    _clear_taken(folder)
+    arrived = _arrived(folder) + [path for path in _taken(folder) if _has_grown(path)]
     if wait and arrived:
         # Waiting, once, lets a file that came just before the run count in it.
         time.sleep(max(map(_unsettled_for, arrived)))
@@ -122,15 +147,36 @@ def _claim_all(folder: Path, wait: bool = True) -> list[Path]:
             claim.mkdir(parents=True)
             try:
                 path.rename(claim / path.name)
-            except FileNotFoundError:
+            except OSError as error:
                 claim.rmdir()
+                if not isinstance(error, FileNotFoundError):
+                    raise
     return _claimed(folder)
 
 
-def _release(path: Path) -> None:
+def _set_aside(path: Path, size_read: int) -> None:
+    taken = path.parents[2] / _TAKEN
+    taken.mkdir(exist_ok=True)
     with suppress(FileNotFoundError):
-        path.unlink()
-        path.parent.rmdir()
+        path.parent.rename(taken / f"{path.parent.name}-{size_read}-{int(time.time())}")
+
+
+def _taken(folder: Path) -> list[Path]:
+    return [path for aside in _entries(folder / _TAKEN) for path in _arrived(aside)]
+
+
+def _has_grown(path: Path) -> bool:
+    with suppress(FileNotFoundError):
+        return str(path.stat().st_size) != path.parent.name.split("-")[1]
+    return False
+
+
+def _clear_taken(folder: Path) -> None:
+    for aside in _entries(folder / _TAKEN):
+        if int(aside.name.rpartition("-")[2]) < time.time() - _KEPT_SECONDS and not any(
+            map(_has_grown, _arrived(aside))
+        ):
+            shutil.rmtree(aside, ignore_errors=True)
 
 
 def _refuse(path: Path, cause: str, benchmark: Benchmark | None, at: datetime) -> None:

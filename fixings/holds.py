@@ -8,6 +8,7 @@ from audit import log
 from calculations.checks import Verdict
 from calculations.errors import Refusal
 from fixings import actions
+from fixings.clock import Clock
 from fixings.models import Determination, HoldDecision, HoldProposal, Publication, Remark
 from fixings.publishing import publish_run
 from people.models import Role, User
@@ -39,10 +40,11 @@ def propose(determination: Determination, action: str, reason: str, by: User, at
     return proposal
 
 
-def decide(proposal: HoldProposal, approved: bool, reason: str, by: User, at: datetime) -> None:
+def decide(proposal: HoldProposal, approved: bool, reason: str, by: User, clock: Clock) -> None:
     """The proposer may decline, which withdraws the proposal, but never sign off."""
     determination = proposal.determination
     with log.changing():
+        at = clock()
         require_role(by, SIGNATORIES, determination.family_key, at, "sign off the outcome of a hold")
         if HoldDecision.objects.filter(proposal=proposal).exists():
             raise Refusal("This proposal has already been decided.")
@@ -58,7 +60,7 @@ def decide(proposal: HoldProposal, approved: bool, reason: str, by: User, at: da
         remark = _remark_on(proposal, at)
         facts = decision.sealed() | {"remark": remark.sealed()}
         log.record(actions.HOLD_SIGNED_OFF, determination, by, at, reason, facts=facts)
-        publish_run(determination.run, by, at)
+        publish_run(determination.run, by, clock)
 
 
 def _remark_on(proposal: HoldProposal, at: datetime) -> Remark:

@@ -9,14 +9,16 @@ from benchmarks.models import Interruption, Notice
 from benchmarks.notices import issue_notice
 from calculations.results import Level
 from fixings import actions
+from fixings.clock import Clock
 from fixings.earlier_values import published_values
-from fixings.models import Determination, HoldProposal, OpenRun, Publication, Run
+from fixings.models import Determination, HoldProposal, OpenRun, Publication, Remark, Run
 from people.models import User
 
 
-def publish_run(run: Run, by: User | None, at: datetime) -> list[Publication]:
+def publish_run(run: Run, by: User | None, clock: Clock) -> list[Publication]:
     """Safe to repeat. It then publishes whatever was waiting for these values."""
     with log.changing():
+        at = clock()  # under the lock, since a wait for it is part of how late the value is
         published = _publish_ready(run, by, at)
         if published:
             # A run is always made after those that it reads, so one pass in that order reaches them all.
@@ -42,6 +44,7 @@ def _publish_ready(run: Run, by: User | None, at: datetime) -> list[Publication]
     )
     if ready:
         record_publications(run, ready, by, at)
+        _remark_on_waits(ready, at)
         if at > run.late_after:
             _announce_late(run, ready, at)
     stopped = [each.tenor for each in pending if each.tenor not in {publication.tenor for publication in ready}]
@@ -119,6 +122,16 @@ def record_publications(
     for publication in publications:
         publication.entry = entry
     Publication.objects.bulk_create(publications)
+
+
+def _remark_on_waits(publications: Sequence[Publication], at: datetime) -> None:
+    for publication in publications:
+        if awaited := publication.determination.waits_for:
+            places = ", ".join(f"{key} {tenor} of {day}" for key, day, tenor, _ in awaited)
+            text = f"It waited for the outcome of a hold on a value that it is calculated from: {places}."
+            Remark.objects.create(
+                determination=publication.determination, kind=Remark.Kind.ESCALATION, text=text, made_at=at
+            )
 
 
 def _local(run: Run, moment: datetime) -> str:

@@ -109,8 +109,11 @@ def new_run(
     fixing: Fixing, basis: Basis, calculation: Calculation, secret: Secret | None, seed: bytes, at: datetime
 ) -> Run:
     simulated = any(delivery.simulated for delivery in basis.deliveries)
-    if basis.series != fixing.benchmark.key:
-        simulated |= Run.objects.filter(benchmark__key=basis.series, fixing_date=fixing.date, simulated=True).exists()
+    used = {day for outcome in calculation.outcomes for day, _ in outcome.uses}
+    if not simulated and (used or basis.series != fixing.benchmark.key):
+        simulated = Run.objects.filter(
+            benchmark__key=basis.series, fixing_date__in={*used, fixing.date}, simulated=True
+        ).exists()
     return Run(
         benchmark=fixing.benchmark,
         fixing_date=fixing.date,

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from benchmarks.models import Benchmark
@@ -12,7 +13,7 @@ from fixings.clock import Clock
 from fixings.deliveries import deliveries_for
 from fixings.models import Bookmark, Heartbeat, OpenRun, Run, Secret
 from fixings.publishing import publish_run
-from fixings.runs import NotYet, first_run, run_fixing
+from fixings.runs import NotYet, first_run, require_ready, run_fixing
 from fixings.snapshot_secrets import draw_secret
 
 # Long enough to outlast a short outage before the window, and no longer, as the secret then exists to be stolen.
@@ -75,18 +76,27 @@ def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date
     due = OpenRun.objects.filter(due_at__lte=clock(), run__benchmark=benchmark).order_by("run__fixing_date")
     for open_run in due.select_related("run__secret"):
         open_run.run.benchmark = benchmark
-        publish_run(open_run.run, None, clock())
+        publish_run(open_run.run, None, clock)
     # Judged by the time before the sweep, so that every file dropped before a run fell due is in that run.
     swept_at = clock()
-    drop_folder.sweep(rulebook, benchmark, clock)
+    blocked = None
+    try:
+        drop_folder.sweep(rulebook, benchmark, clock)
+    except drop_folder.FolderUnusable as fault:
+        blocked = fault
     for fixing in _to_run(rulebook, benchmark, done_through, swept_at):
+        # With input in hand the fixing goes ahead. With none, it waits: its input may be in that folder.
+        if blocked and fixing.engine.layout and not deliveries_for(fixing).exists():
+            break
         try:
             run, is_new = run_fixing(rulebook, fixing, clock)
         except NotYet:
-            return
+            break
         if is_new and clock() >= run.publish_at:
-            publish_run(run, None, clock())
+            publish_run(run, None, clock)
         Bookmark.objects.filter(pk=benchmark.pk).exclude(done_through__gte=fixing.date).update(done_through=fixing.date)
+    if blocked:
+        raise blocked
 
 
 def _to_commit(rulebook: Rulebook, benchmark: Benchmark, at: datetime) -> Iterator[Fixing]:
@@ -122,12 +132,26 @@ def is_owed(rulebook: Rulebook, fixing: Fixing) -> bool:
 def fix_now(rulebook: Rulebook, fixing: Fixing, clock: Clock) -> list[tuple[Run, bool]]:
     """One day's run without the wait for input, then those derived from it. Each comes with whether it is new."""
     drop_folder.sweep(rulebook, fixing.benchmark, clock)
+    if first_run(fixing) is None:
+        require_ready(rulebook, fixing, clock())
+        if owed := _first_owed_before(rulebook, fixing, clock()):
+            raise NotYet(
+                f"{fixing.benchmark.key} has not been run for {owed.date}, and later days are calculated and checked "
+                "against it. Fix that first, or let the schedule catch up."
+            )
     run, is_new = run_fixing(rulebook, fixing, clock)
-    publish_run(run, None, clock())
+    publish_run(run, None, clock)
     runs = [(run, is_new)]
     for benchmark in rulebook.derived_from(fixing.benchmark):
         derived = rulebook.fixing_if_any(benchmark, fixing.date)
         # One that reads input of its own is left to wait for it.
         if derived and not derived.engine.layout and clock() >= max(run.publish_at, derived.times.window_end):
-            runs += fix_now(rulebook, derived, clock)
+            with suppress(NotYet):
+                runs += fix_now(rulebook, derived, clock)
     return runs
+
+
+def _first_owed_before(rulebook: Rulebook, fixing: Fixing, at: datetime) -> Fixing | None:
+    done_through = Bookmark.objects.filter(pk=fixing.benchmark.pk).values_list("done_through", flat=True).first()
+    owed = _to_run(rulebook, fixing.benchmark, done_through, at)
+    return next((each for each in owed if each.date < fixing.date and first_run(each) is None), None)

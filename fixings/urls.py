@@ -14,6 +14,7 @@ urlpatterns = [
     path(_RUN, runs.run_page, name="run"),
     path(_RUN + "<slug:tenor>/", runs.value_page, name="value"),
     path("fixings/input/", inputs.inputs, name="inputs"),
+    path("fixings/input/<int:number>/", inputs.delivery_page, name="delivery"),
     path("fixings/input/upload/", inputs.upload, name="upload"),
     path("fixings/input/refused/<slug:claim>/", inputs.refused_file, name="refused-file"),
     path("fixings/input/refused/<slug:claim>/download/", inputs.refused_download, name="refused-download"),

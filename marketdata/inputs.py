@@ -29,7 +29,7 @@ def store_files(content: bytes, rows: Rows, layout: str, hints: Hints) -> Stored
 
 def index_once(stored: StoredInput) -> StoredInput:
     """Call under the write lock."""
-    known = StoredInput.objects.filter(digest=stored.digest, layout=stored.layout, hints=stored.hints).first()
+    known = StoredInput.objects.filter(digest=stored.digest, table_digest=stored.table_digest).first()
     if known is None:
         stored.save()
     return known or stored

@@ -43,7 +43,7 @@ class StoredInput(Guarded):
     sources = models.JSONField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["digest", "layout", "hints"], name="input_stored_once")]
+        constraints = [models.UniqueConstraint(fields=["digest", "table_digest"], name="input_stored_once")]
 
     @property
     def first_at(self) -> datetime:

@@ -86,7 +86,7 @@ def _end_holds(run: Run, spiked: bool, users: Mapping[str, User], at: datetime) 
         action, reason = HoldProposal.Action.RELEASE, "The move agrees with other markets."
     for held in run.determinations.filter(held=True):
         proposal = holds.propose(held, action, reason, users["operator"], at)
-        holds.decide(proposal, True, "Checked against the rest of the curve.", users["compliance"], at)
+        holds.decide(proposal, True, "Checked against the rest of the curve.", users["compliance"], stopped_at(at))
 
 
 def _drop_bad_file(rulebook: Rulebook, fixing: Fixing, seed: int, at: datetime) -> None:

@@ -1,4 +1,4 @@
-from fixings.models.inputs import Delivery, RefusedFile
+from fixings.models.inputs import Delivery, RefusedFile, Withdrawal
 from fixings.models.publications import HoldDecision, HoldProposal, Publication, Remark
 from fixings.models.runs import Determination, Run, Secret
 from fixings.models.schedule import Bookmark, Heartbeat, OpenRun
@@ -16,4 +16,5 @@ __all__ = [
     "Remark",
     "Run",
     "Secret",
+    "Withdrawal",
 ]

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from typing import Any
 
 from django.db import models
@@ -26,23 +27,33 @@ class Delivery(BenchmarkRecord):
     days = models.JSONField(help_text="For each fixing date, how many rows fall in its window.")
     late_for = models.JSONField(help_text="The fixing dates that had already been run.")
     late = models.BooleanField()
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["benchmark", "stored"], name="delivered_once")]
+    contradictions = models.PositiveIntegerField(default=0, help_text="Rows at odds with a file that came before.")
 
     def __str__(self) -> str:
         return f"{self.name} for {self.benchmark.name}"
 
     def get_absolute_url(self) -> str:
-        return f"{reverse('inputs')}?digest={self.stored.digest}"
+        return reverse("delivery", args=[self.pk])
+
+    @property
+    def ahead_of_time(self) -> bool:
+        """It holds prices of moments that had not yet come, by more than clocks differ."""
+        return self.stored.last_at > self.received_at + timedelta(minutes=1)
 
     @property
     def simulated(self) -> bool:
         return self.name.startswith(SIMULATED_PREFIX)
 
     def sealed(self) -> dict[str, Any]:
-        fields = ("benchmark_key", "channel", "received_at", "days", "late_for", "simulated")
+        fields = ("benchmark_key", "channel", "received_at", "days", "late_for", "contradictions", "simulated")
         return {name: getattr(self, name) for name in fields} | {"stored": self.stored.sealed()}
+
+
+class Withdrawal(Guarded):
+    """Keeps a file out of the runs still to come. The file stays stored, and the reason is in the log."""
+
+    delivery = models.OneToOneField(Delivery, models.PROTECT, related_name="withdrawal")
+    at = models.DateTimeField()
 
 
 class RefusedFile(Guarded):

@@ -11,10 +11,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
+from audit.log import timeline
+from audit.views import reason_for
 from benchmarks.rulebook import Rulebook
 from benchmarks.views import benchmark_filter
 from fixings import drop_folder
-from fixings.deliveries import printable, receive, require_bounded
+from fixings.deliveries import printable, receive, require_bounded, warnings_of, withdraw
 from fixings.models import Delivery, RefusedFile
 from fixings.views.board import unseen_refusals
 from marketdata.inputs import REFUSED
@@ -22,7 +24,7 @@ from marketdata.reading import Hints
 from marketdata.storage import stored_name
 from pages.access import StaffRequest, require_in_family, requires
 from pages.downloads import file_download
-from pages.forms import refusals_on
+from pages.forms import TextField, refusals_on
 from pages.lists import FIGURE, UNBROKEN, DateFilter, MomentColumn, RecordTable, StateColumn, record_list
 from pages.states import State
 from people.models import INSIDERS, Role
@@ -39,7 +41,7 @@ class DeliveryFilter(django_filters.FilterSet):
 class DeliveryTable(RecordTable):
     received_at = MomentColumn("Received", attrs=UNBROKEN)
     benchmark = tables.Column("Benchmark")
-    name = tables.Column("File")
+    name = tables.Column("File", linkify=True)
     days = tables.Column("For", empty_values=())
     rows = tables.Column("Rows", "stored__rows", attrs=FIGURE)
     channel = tables.Column("Through", "get_channel_display", attrs=UNBROKEN)
@@ -63,8 +65,12 @@ class DeliveryTable(RecordTable):
 
 
 def _state(delivery: Delivery) -> State:
+    if hasattr(delivery, "withdrawal"):
+        return State("Withdrawn", "quiet")
     if delivery.late:
         return State("Late", "warn")
+    if delivery.contradictions or delivery.ahead_of_time:
+        return State("Contradicts a file" if delivery.contradictions else "Ahead of time", "warn")
     return State("In time", "good") if delivery.days else State("In no window", "warn")
 
 
@@ -75,7 +81,7 @@ def inputs(request: StaffRequest) -> HttpResponseBase:
     return record_list(
         request,
         "Input",
-        deliveries.select_related("benchmark", "stored").order_by("-pk"),
+        deliveries.select_related("benchmark", "stored", "withdrawal").order_by("-pk"),
         DeliveryTable,
         DeliveryFilter,
         "No input has arrived. An operator can upload a file, or a feed can put it in the benchmark's drop folder.",
@@ -83,6 +89,34 @@ def inputs(request: StaffRequest) -> HttpResponseBase:
         refused=unseen_refusals(request.user),
         may_upload=request.user.may([Role.OPERATOR]),
     )
+
+
+class WithdrawalForm(forms.Form):
+    reason = TextField(label="Reason", help_text="It stays stored, and is left out of the runs still to come.")
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@requires(*INSIDERS)
+def delivery_page(request: StaffRequest, number: int) -> HttpResponse:
+    delivery = get_object_or_404(
+        Delivery.objects.select_related("benchmark__family", "stored", "withdrawal"), pk=number
+    )
+    require_in_family(request.user, INSIDERS, delivery.family_key)
+    form = WithdrawalForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            withdraw(delivery, form.cleaned_data["reason"], request.user, timezone.now())
+            return redirect(delivery)
+    may_withdraw = request.user.may([Role.OPERATOR], delivery.family_key) and not hasattr(delivery, "withdrawal")
+    context = {
+        "delivery": delivery,
+        "state": _state(delivery),
+        "warnings": warnings_of(delivery),
+        "form": form if may_withdraw or form.is_bound else None,
+        "timeline": [(entry, reason_for(request.user, entry)) for entry in timeline(delivery)],
+        "simulated": delivery.simulated,
+    }
+    return render(request, "fixings/delivery.html", context)
 
 
 class UploadForm(forms.Form):

@@ -22,7 +22,7 @@ from calculations.explanations import Step
 from calculations.results import Level, RowFate
 from fixings import board, holds
 from fixings.earlier_values import unpinned
-from fixings.models import Delivery, Determination, HoldProposal, Run
+from fixings.models import Delivery, Determination, HoldProposal, Publication, Run
 from pages.access import StaffRequest, require_in_family, requires
 from pages.cells import is_number
 from pages.charts import step_chart
@@ -150,8 +150,21 @@ def value_page(request: StaffRequest, key: str, day: date, revision: int, tenor:
         "checks": [(name, _VERDICTS[Verdict(verdict)], detail) for name, verdict, detail in determination.checks],
         "uses": _uses(run, determination, tenors),
     }
+    if not request.user.may(INSIDERS, run.family_key) and _read_unpublished(run, tenors):
+        context |= {"steps": [], "checks": [], "uses": [], "working_hidden": True}
     context |= _hold(request.user, shown, posted) | _provenance(request.user, run, tenors, determination)
     return render(request, "fixings/value.html", context)
+
+
+def _read_unpublished(run: Run, tenors: list[Tenor]) -> bool:
+    """Any working or check of a run may quote any value that the run could see, even where it gave no result."""
+    pinned = {(day, tenor, known.value) for (day, tenor), known in unpinned(run.earlier_values).items() if known.value}
+    published = Publication.objects.filter(
+        benchmark__key=run.methodology.parameters.underlying_key or run.benchmark.key,
+        fixing_date__in={day for day, _, _ in pinned},
+    )
+    unpublished = pinned - set(published.values_list("fixing_date", "tenor", "value"))
+    return bool(unpublished) or any(each.determination.held and not each.visible for each in tenors)
 
 
 def _end_hold(request: StaffRequest, determination: Determination) -> forms.Form:
@@ -164,7 +177,7 @@ def _end_hold(request: StaffRequest, determination: Determination) -> forms.Form
             holds.propose(determination, given["action"], given["reason"], request.user, timezone.now())
             messages.success(request, "Your proposal is recorded. A second person now signs it off.")
         elif proposal := determination.proposals.filter(pk=given["proposal"]).first():
-            holds.decide(proposal, given["verdict"] == "approve", given["reason"], request.user, timezone.now())
+            holds.decide(proposal, given["verdict"] == "approve", given["reason"], request.user, timezone.now)
             messages.success(request, "Your decision is recorded.")
         else:
             raise Refusal("That proposal is not about this value.")

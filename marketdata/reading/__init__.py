@@ -4,13 +4,14 @@ from marketdata.reading.hints import Hints
 from marketdata.reading.history import read_history
 from marketdata.reading.layouts import SOURCE_COLUMN
 from marketdata.reading.market import MarketFile, read_market_file
-from marketdata.reading.merging import merge
+from marketdata.reading.merging import contradictions, merge
 from marketdata.reading.parquet import from_parquet, to_parquet
 
 __all__ = [
     "SOURCE_COLUMN",
     "Hints",
     "MarketFile",
+    "contradictions",
     "from_parquet",
     "merge",
     "read_history",

@@ -30,6 +30,13 @@ def merge(parts: Sequence[Rows]) -> tuple[Rows, int]:
     return Rows(instants[kept], merged), len(order) - len(kept)
 
 
+def contradictions(first: Rows, second: Rows) -> int:
+    """How many rows give other figures than the other file's row for the same moment, source, tenor and side."""
+    names = [name for name in first.columns if name not in ("price", "size", "mid", "value")]
+    unpriced = [Rows(part.timestamps, {name: part[name] for name in names}) for part in (first, second)]
+    return merge(unpriced)[1] - merge([first, second])[1]
+
+
 def _joined(columns: Sequence[Column]) -> Column:
     """The values are sorted, so that codes do not depend on the order of the files."""
     values = sorted({value for column in columns for value in column.values})

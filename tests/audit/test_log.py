@@ -14,6 +14,7 @@ from audit.canonical import canonical
 from audit.models import Guarded, LogEntry, LogNote
 from benchmarks.models import MethodologyVersion
 from fixings import holds
+from fixings.clock import stopped_at
 from fixings.models import Publication
 from marketdata import actions
 from marketdata.models import Source
@@ -39,7 +40,7 @@ def test_canonical_json_is_rfc_8785(data):
 def record(market, person):
     at = market.times(SONIA, TUESDAY).late_after.replace(hour=12)
     proposal = holds.propose(market.hold(), "release", "Spoke to the venue.", person("op", Role.OPERATOR), at)
-    holds.decide(proposal, True, "Agreed.", person("second", Role.COMPLIANCE), at)
+    holds.decide(proposal, True, "Agreed.", person("second", Role.COMPLIANCE), stopped_at(at))
 
 
 def test_entries_are_gapless_canonical_merkle_leaves(record):

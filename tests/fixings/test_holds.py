@@ -5,6 +5,7 @@ import pytest
 from benchmarks.models import Notice
 from calculations.errors import Refusal
 from fixings import holds
+from fixings.clock import stopped_at
 from fixings.export import HEADINGS, export_rows
 from fixings.models import OpenRun, Publication, Run
 from fixings.replay import differences
@@ -27,7 +28,9 @@ def end_hold(operator, person):
     second = person("second", Role.COMPLIANCE)
 
     def end(determination, action, at):
-        holds.decide(holds.propose(determination, action, "Checked.", operator, at), True, "Agreed.", second, at)
+        holds.decide(
+            holds.propose(determination, action, "Checked.", operator, at), True, "Agreed.", second, stopped_at(at)
+        )
 
     return end
 
@@ -48,6 +51,7 @@ def test_two_people_release_it_late_with_a_notice(market, held, end_hold):
     assert market.published(ADJUSTED, TUESDAY, ["3Y"]) == {"3Y": ("4.998", "derived")}
     assert Notice.objects.filter(kind="late").count() == Publication.objects.filter(late=True).count() == 2
     assert not OpenRun.objects.exists()
+    assert f"{SONIA} 3Y of 2026-03-03" in market.determination(ADJUSTED, TUESDAY, "3Y").remarks.get().text
     (row,) = export_rows(Publication.objects.filter(determination=held))
     escalation = dict(zip(HEADINGS, row, strict=True))["escalation"]
     assert escalation == "Held by the move and curve checks, and released on the sign-off of two people."
@@ -90,12 +94,12 @@ def test_no_one_signs_off_their_own_proposal_but_they_may_withdraw_it(held, oper
     at = held.run.publish_at
     proposal = holds.propose(held, "release", "Checked.", operator, at)
     with pytest.raises(Refusal, match="own proposal"):
-        holds.decide(proposal, True, "Fine.", operator, at)
+        holds.decide(proposal, True, "Fine.", operator, stopped_at(at))
     with pytest.raises(Refusal, match="already made a proposal"):
         holds.propose(held, "withhold", "Or not.", operator, at)
-    holds.decide(proposal, False, "Withdrawn.", operator, at)
+    holds.decide(proposal, False, "Withdrawn.", operator, stopped_at(at))
     with pytest.raises(Refusal, match="already been decided"):
-        holds.decide(proposal, False, "Again.", operator, at)
+        holds.decide(proposal, False, "Again.", operator, stopped_at(at))
     assert (holds.open_proposal(held), list(holds.undecided_holds())) == (None, [held])
 
 
@@ -114,7 +118,7 @@ def test_only_current_holders_of_the_roles_take_part(held, operator, person, rol
     with pytest.raises(Refusal, match="role of operator"):
         holds.propose(held, "release", "Checked.", other, at)
     with pytest.raises(Refusal, match="role of operator, desk head or compliance"):
-        holds.decide(holds.propose(held, "release", "Checked.", operator, at), True, "Agreed.", other, at)
+        holds.decide(holds.propose(held, "release", "Checked.", operator, at), True, "Agreed.", other, stopped_at(at))
 
 
 def test_a_proposal_needs_a_reason_and_a_hold(market, held, operator):

@@ -1,6 +1,8 @@
 import os
+from pathlib import Path
 
 import pytest
+import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from benchmarks.rulebook import Rulebook
@@ -9,6 +11,7 @@ from fixings import deliveries, drop_folder
 from fixings.models import Bookmark, Delivery, RefusedFile
 from marketdata.inputs import RECEIVED
 from marketdata.models import StoredInput
+from marketdata.reading import Hints
 from marketdata.storage import WholeFileStorage, fetch
 from people.models import Role
 from tests.market import ADJUSTED, EURIBOR, MONDAY, SET_UP, SONIA, TICKS, at_level
@@ -23,12 +26,14 @@ def drop(name, content, key=EURIBOR):
 
 
 def left(settings):
-    return sorted(path.name for path in settings.DROP_FOLDER.rglob("*") if path.is_file())
+    return sorted(
+        path.name for path in settings.DROP_FOLDER.rglob("*") if path.is_file() and ".taken" not in path.parts
+    )
 
 
 def test_the_same_file_is_stored_once_as_it_came(market):
     content = market.file(EURIBOR, MONDAY)
-    first, again = market.ingest(EURIBOR, content, content)
+    first, again = market.ingest(EURIBOR, content, content, at=market.times(EURIBOR, MONDAY).window_end)
     market.ingest(SONIA, content)
     assert (str(first), again.is_new) == ("input.csv: stored 10 rows, 10 of them for 2026-03-02.", False)
     assert (fetch(RECEIVED, StoredInput.objects.get().digest), Delivery.objects.count()) == (content, 2)
@@ -147,3 +152,59 @@ def test_the_upload_page_stores_or_says_why_not(market, client, person):
     assert "1 of them for 2026-03-02" in upload(TICKS, naive, source="primary", tenor="1Y", timezone="Europe/Paris")
     assert Delivery.objects.get().received_by == operator
     assert b",'=up.csv," in client.get("/fixings/input/?download=csv").getvalue()
+
+
+def test_an_option_that_changes_nothing_makes_no_new_delivery(market):
+    market.deliver(EURIBOR, MONDAY)
+    rulebook, files = Rulebook(), [("again.csv", market.file(EURIBOR, MONDAY))]
+    hints = Hints(timezone="UTC")
+    (receipt,) = deliveries.receive(rulebook, rulebook.benchmark(EURIBOR), files, "command", None, SET_UP, hints)
+    assert not receipt.is_new
+
+
+def test_a_contradicting_file_is_flagged_and_one_can_be_withdrawn(market, client, person):
+    wrong = market.deliver(TICKS, MONDAY, {"1Y": "2.700", "2Y": "2.800"})
+    right = market.deliver(TICKS, MONDAY, {"1Y": "2.500", "2Y": "2.800"})
+    assert (wrong.needs_attention, "In 1 row it gives other figures" in str(right)) == (False, True)
+    client.force_login(person("operator", Role.OPERATOR))
+    assert "1 to check" in client.get(f"/fixings/?date={MONDAY}").text
+    assert client.post(wrong.delivery.get_absolute_url(), {"reason": "Resent by the source."}).status_code == 302
+    market.tick(TICKS, market.times(TICKS, MONDAY).publish_at)
+    assert market.published(TICKS, MONDAY, ["1Y"]) == {"1Y": ("2.500", "1")}
+    assert "Report an error instead" in client.post(right.delivery.get_absolute_url(), {"reason": "Too late."}).text
+
+
+def test_rows_from_the_future_are_flagged(market):
+    assert "later than its arrival" in str(market.ingest(TICKS, market.file(TICKS, MONDAY), at=SET_UP)[0])
+
+
+def test_a_file_whose_writer_paused_is_taken_again_whole(market, monkeypatch, settings):
+    monkeypatch.setattr(drop_folder, "SETTLE_SECONDS", 0.01)
+    lines = market.file(EURIBOR, MONDAY).splitlines(keepends=True)
+    with (drop_folder.folder_of(EURIBOR) / "slow.csv").open("wb", buffering=0) as writer:
+        writer.writelines(lines[:3])
+        market.tick(EURIBOR, SET_UP)
+        writer.writelines(lines[3:])
+    market.tick(EURIBOR, market.times(EURIBOR, MONDAY).publish_at)
+    assert market.published(EURIBOR, MONDAY) == at_level("1")
+    assert [each.stored.rows for each in Delivery.objects.order_by("pk")] == [2, 10]
+    with time_machine.travel(settings.DROP_FOLDER.stat().st_mtime + 7200):
+        drop_folder.sweep(Rulebook(), Rulebook().benchmark(EURIBOR), lambda: SET_UP)
+    assert list(settings.DROP_FOLDER.rglob("*.csv")) == []
+
+
+def test_an_unreadable_folder_stops_only_a_fixing_that_has_no_input(market, monkeypatch):
+    listing = Path.iterdir
+
+    def denied(path):
+        if path.name in (EURIBOR, SONIA):
+            raise PermissionError(13, "Permission denied")
+        return listing(path)
+
+    monkeypatch.setattr(Path, "iterdir", denied)
+    for key in (SONIA, TICKS):
+        market.live_day(key, MONDAY, {"1Y": "4.000"})
+        assert market.published(key, MONDAY, ["1Y"]) == {"1Y": ("4.000", "1")}
+    market.tick(EURIBOR, market.times(EURIBOR, MONDAY).publish_at)
+    assert market.published(EURIBOR, MONDAY) == {}
+    assert "cannot be used: Permission denied" in Bookmark.objects.get(benchmark__key=EURIBOR).fault

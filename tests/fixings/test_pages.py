@@ -136,3 +136,13 @@ def test_odd_queries_get_a_page(market, client, person, query):
     client.force_login(person("auditor", Role.AUDITOR))
     for path in ("/audit/", "/notices/", "/fixings/", "/fixings/runs/", "/fixings/input/", f"/benchmarks/{SONIA}/"):
         assert client.get(f"{path}?{query}").status_code == 200
+
+
+def test_a_failed_level_does_not_show_a_member_the_held_value_that_it_read(market, client, person):
+    market.live_day(SONIA, MONDAY, {"2Y": "4.000", "4Y": "4.200"})
+    market.live_day(SONIA, TUESDAY, {"2Y": "4.777", "4Y": "4.200"})
+    path = market.determination(SONIA, TUESDAY, "3Y").get_absolute_url()
+    for role, shown in ((Role.SECRETARY, False), (Role.AUDITOR, True)):
+        client.force_login(person(role.value, role))
+        response = client.get(path)
+        assert (response.status_code, "4.777" in response.text) == (200, shown)

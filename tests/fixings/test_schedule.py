@@ -3,6 +3,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 
+from audit import log
 from audit.models import LogEntry
 from benchmarks.catalogue import read_own_benchmark, reference_families
 from benchmarks.models import Notice
@@ -10,6 +11,7 @@ from benchmarks.rulebook import Rulebook
 from fixbook.installation import load_families
 from fixings import runs, schedule
 from fixings.models import Bookmark, OpenRun, Publication, Run, Secret
+from fixings.publishing import publish_run
 from marketdata.models import Source
 from marketdata.sources import register_source
 from tests.market import (
@@ -162,11 +164,28 @@ def test_an_early_fix_leaves_publication_to_the_schedule(market):
     assert market.published(SONIA, MONDAY) == at_level("1")
 
 
-def test_fixing_a_later_day_does_not_hide_the_days_before(market):
-    fixing = market.fixing(TICKS, FRIDAY)
-    schedule.fix_now(Rulebook(), fixing, lambda: fixing.times.publish_at)
-    market.tick(TICKS, fixing.times.publish_at)
+def test_a_day_is_not_fixed_before_those_that_are_owed(market):
+    at = market.times(TICKS, FRIDAY).publish_at
+    for day in (MONDAY, TUESDAY):
+        schedule.fix_now(Rulebook(), market.fixing(TICKS, day), lambda: at)
+    with pytest.raises(runs.NotYet, match="has not been run for 2026-03-04"):
+        schedule.fix_now(Rulebook(), market.fixing(TICKS, FRIDAY), lambda: at)
+    market.tick(TICKS, at)
     assert Run.objects.count() == 5
+
+
+def test_a_wait_for_the_lock_counts_towards_lateness(market, monkeypatch):
+    market.calculate(SONIA, MONDAY)
+    run, changing = Run.objects.get(), log.changing
+    now = [run.publish_at]
+
+    def slowly():
+        now[0] = run.late_after + SECOND
+        return changing()
+
+    monkeypatch.setattr(log, "changing", slowly)
+    publish_run(run, None, lambda: now[0])
+    assert set(Publication.objects.values_list("published_at", "late")) == {(run.late_after + SECOND, True)}
 
 
 def test_a_swap_spread_takes_its_yields_as_input(market, tmp_path):

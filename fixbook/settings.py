@@ -41,7 +41,8 @@ _SQLITE_OPTIONS = {
     "transaction_mode": "IMMEDIATE",
     "timeout": 60,
     # Without recursive triggers, INSERT OR REPLACE would delete a row unseen by the delete trigger.
-    "init_command": "PRAGMA journal_mode=WAL; PRAGMA recursive_triggers=ON",
+    # Without secure delete, erased text would stay in the file's free pages.
+    "init_command": "PRAGMA journal_mode=WAL; PRAGMA recursive_triggers=ON; PRAGMA secure_delete=ON",
 }
 _database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": FIXBOOK_HOME / "fixbook.sqlite3"}
 if _url := _env.str("DATABASE_URL", ""):

@@ -1,10 +1,13 @@
 """Mail is sent at least once: a crash just after sending repeats the message rather than lose it."""
 
 import logging
+import shutil
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from django.conf import settings
-from django.core.mail import send_mail
+from django.core.mail import get_connection, send_mail
+from django.utils.text import slugify
 
 from outbox.models import Mail
 
@@ -24,7 +27,14 @@ def site_address(path: str) -> str:
 
 
 def erase_mail(tag: str) -> None:
+    if slugify(tag) and _folder(tag).exists():
+        shutil.rmtree(_folder(tag))
     Mail.objects.filter(tag=tag).exclude(tag="").delete()
+
+
+def _folder(tag: str) -> Path:
+    """Where mail is written when there is no mail server. Each tag has its own, so that it can be erased."""
+    return Path(settings.EMAIL_FILE_PATH) / slugify(tag)
 
 
 def send_due(at: datetime) -> None:
@@ -35,7 +45,7 @@ def send_due(at: datetime) -> None:
         if not row.filter(attempts=mail.attempts).update(attempts=mail.attempts + 1, next_attempt_at=retry_at):
             continue
         try:
-            send_mail(mail.subject, mail.text, None, [mail.to])
+            send_mail(mail.subject, mail.text, None, [mail.to], connection=get_connection(file_path=_folder(mail.tag)))
         except Exception as error:
             # The error's own text may quote the address.
             _logger.warning("A message could not be sent (%s), and will be tried again", type(error).__name__)

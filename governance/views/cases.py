@@ -16,6 +16,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from audit import log
+from audit.canonical import digest_of
 from calculations.errors import Refusal
 from governance.cases import note_read, open_once, require_unchanged
 from governance.electorate import electorates
@@ -56,6 +57,9 @@ class Pages(Generic[C]):
     slow: Mapping[Step[C, ...], Callable[..., object]] = field(default_factory=dict)
     # Further pages under the same address and namespace. Each checks access itself.
     more: Sequence[URLPattern] = ()
+    # For its list: columns of its own, and links to further pages, by title and URL name.
+    table: type[CaseTable] = CaseTable
+    links: Sequence[tuple[str, str]] = ()
 
     def urls(self) -> URLResolver:
         SECTIONS.append(self)
@@ -86,7 +90,7 @@ class Pages(Generic[C]):
             else "There is none yet."
         )
         # A restricted list shows only references and states: anything more would be a read that is not logged.
-        table, filters = (RestrictedTable, StateFilter) if self.workflow.restricted else (CaseTable, CaseFilter)
+        table, filters = (RestrictedTable, StateFilter) if self.workflow.restricted else (self.table, CaseFilter)
         cases = self.workflow.visible_to(request.user).order_by("-pk")
         context: dict[str, Any] = {"pages": self, "lead": self.lead, "may_open": may_open}
         return record_list(request, self.title, cases, table, filters, empty, "governance/case_list.html", **context)
@@ -99,13 +103,14 @@ class Pages(Generic[C]):
         if form.is_valid():
             with refusals_on(form):
                 given = form.arguments() | {"by": request.user, "at": timezone.now()}
-                case = open_once(f"{request.user.pk}-{token}", lambda: opening.service(**given))
-                if self.workflow.visible_to(request.user).filter(pk=case.pk).exists():
+                # Neither the stored token nor a logged read may give away who opened a case anonymously.
+                case = open_once(digest_of([request.user.pk, token]), lambda: opening.service(**given))
+                if case.opened_by_id and self.workflow.visible_to(request.user).filter(pk=case.pk).exists():
                     return redirect(case)
                 messages.success(request, f"It is recorded as {case.reference}.")
                 return redirect("governance")
         context = {"pages": self, "title": opening.title, "form": form, "token": token}
-        return render(request, "governance/step.html", context)
+        return render(request, "governance/step.html", context | {"unlisted": not self.is_open_to(request.user)})
 
     def case_page(self, request: StaffRequest, reference: str) -> HttpResponse:
         case, user = self.find(request, reference), request.user

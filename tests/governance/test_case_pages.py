@@ -93,7 +93,7 @@ def test_what_awaits_is_mailed_once_and_again_when_overdue(item):
 def test_failed_mail_is_tried_again_and_tagged_mail_is_forgotten(db, monkeypatch):
     outbox.queue_mail("someone@example.org", "Two\r\nlines", "Text", SET_UP, tag="case")
     with monkeypatch.context() as patched:
-        patched.setattr(outbox, "send_mail", lambda *_: 1 / 0)
+        patched.setattr(outbox, "send_mail", lambda *_, **__: 1 / 0)
         outbox.send_due(SET_UP)
     outbox.send_due(SET_UP + SECOND)
     assert (mail.outbox, Mail.objects.get().fault) == ([], "ZeroDivisionError")

@@ -1,6 +1,6 @@
 """Puts a definition into the database as approved. It adds what is missing, and changes nothing that is there."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from audit import log
 from benchmarks import actions
@@ -32,6 +32,19 @@ def load_family(definition: FamilyDefinition, at: datetime) -> bool:
     return True
 
 
+def is_loaded(definition: FamilyDefinition) -> bool:
+    """Whether loading just this made a family that is here. What has been approved since makes no difference."""
+    approved = MethodologyVersion.objects.filter(family__key=definition.key).exclude(approved_on=None)
+    versions = {version.number: version for version in approved}
+    benchmarks = Benchmark.objects.filter(family__key=definition.key)
+    return all(benchmarks.filter(**each.model_dump()).exists() for each in definition.benchmarks) and all(
+        (version := versions.get(row.number)) is not None
+        and version.effective_from == row.effective_from
+        and {key: version.methodology(key) for key in version.rules} == row.methodologies
+        for row in definition.versions
+    )
+
+
 def create_family(key: str, name: str, follows: str, by: User | None, at: datetime) -> Family:
     with log.changing():
         family = Family.objects.create(key=key, name=name, follows=follows)
@@ -55,6 +68,14 @@ def reschedule(benchmark: Benchmark, scheduled_from: datetime, reason: str, by: 
         benchmark.scheduled_from = scheduled_from
         benchmark.save(update_fields=["scheduled_from"])
         log.record(actions.BENCHMARK_RESCHEDULED, benchmark, by, at, reason, facts={"from": scheduled_from})
+
+
+def set_last_day(benchmark: Benchmark, last_day: date, reason: str, by: User | None, at: datetime) -> None:
+    """The caller has checked that it may."""
+    with log.changing():
+        benchmark.last_day = last_day
+        benchmark.save(update_fields=["last_day"])
+        log.record(actions.LAST_DAY_SET, benchmark, by, at, reason, facts={"last_day": last_day})
 
 
 def approve_version(

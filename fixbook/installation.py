@@ -5,9 +5,12 @@ from django.core.management import call_command
 
 from audit import log
 from benchmarks.catalogue import FamilyDefinition
-from benchmarks.loading import load_family
+from benchmarks.loading import is_loaded, load_family
+from benchmarks.models import Benchmark
 from benchmarks.rulebook import Rulebook
+from calculations.errors import Refusal
 from fixings.drop_folder import make_folders
+from governance.models import Membership
 from marketdata.sources import register_reference_sources
 
 
@@ -15,10 +18,31 @@ def migrate() -> None:
     call_command("migrate", interactive=False, verbosity=0)
 
 
-def load_families(families: Sequence[FamilyDefinition], at: datetime) -> list[FamilyDefinition]:
-    """Loads all or none, with the reference sources, and gives those that are new."""
+def load_families(
+    families: Sequence[FamilyDefinition], at: datetime, own: Sequence[FamilyDefinition] = ()
+) -> list[FamilyDefinition]:
+    """Loads all or none, with the reference sources, and gives those that are new.
+
+    `families` come with the product. A user's `own` are taken only while there is no one to approve them.
+    """
     with log.changing():
+        if own and Membership.objects.exists():
+            for family in own:
+                _require_loaded(family)
         register_reference_sources(at)
-        loaded = [family for family in families if load_family(family, at)]
+        loaded = [family for family in (*families, *own) if load_family(family, at)]
     make_folders(Rulebook(), at)
     return loaded
+
+
+def _require_loaded(family: FamilyDefinition) -> None:
+    if is_loaded(family):
+        return
+    if Benchmark.objects.filter(key__in=[each.key for each in family.benchmarks]).exists():
+        fault, way = "differs from what was loaded", "Propose a methodology change at /governance/changes/"
+    else:
+        fault, way = "is a new benchmark", "Upload the file at /governance/launches/new/"
+    raise Refusal(
+        f"{family.key} {fault}. The committees have members now, so that needs their approval, and nothing was "
+        f"loaded. {way}."
+    )

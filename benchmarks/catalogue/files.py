@@ -44,8 +44,12 @@ def find_family(key_or_path: str) -> tuple[FamilyDefinition, str]:
 
 
 def read_own_benchmark(path: Path) -> FamilyDefinition:
-    """A benchmark of one's own is a family of one, with a single version."""
-    given = _read(path)
+    return parse_own_benchmark(path, _content(path))
+
+
+def parse_own_benchmark(path: Path, content: bytes) -> FamilyDefinition:
+    """A benchmark of one's own is a family of one, with a single version. The path only names it in a refusal."""
+    given = _parse(path, content)
     effective_from = given.pop("effective_from", _ALWAYS)
     if type(effective_from) is not date:
         raise Refusal(f"{path}: effective_from must be a date without quotes, such as 2026-01-01.")
@@ -102,17 +106,25 @@ def _methodology(path: Path, given: dict[str, Any]) -> Methodology:
 
 
 def _read(path: Path) -> dict[str, Any]:
+    return _parse(path, _content(path))
+
+
+def _content(path: Path) -> bytes:
     try:
-        content = path.read_bytes()
+        return path.read_bytes()
+    except OSError as error:
+        raise Refusal(f"{path}: {error.strerror}.") from None
+
+
+def _parse(path: Path, content: bytes) -> dict[str, Any]:
+    try:
         encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
         text = content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
         given = tomllib.loads(text, parse_float=Decimal)
-    except OSError as error:
-        raise Refusal(f"{path}: {error.strerror}.") from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise Refusal(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         raise Refusal(f"{path} is not valid TOML: {error}.") from None
     if (found := given.pop("format", FORMAT)) != FORMAT:
         raise Refusal(f"{path} is in format {found}; this release reads format {FORMAT}.")

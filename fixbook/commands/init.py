@@ -19,12 +19,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    families = [*(reference_families() if options.catalogue else ()), *map(read_own_benchmark, options.benchmark)]
+    reference = reference_families() if options.catalogue else []
+    own = [read_own_benchmark(path) for path in options.benchmark]
     migrate()
     create_usual_bodies(timezone.now())
     print(f"The database and keys are ready. FIXBOOK_HOME is {settings.FIXBOOK_HOME}.")
-    loaded = load_families(families, timezone.now()) if families else []
-    for family in families:
+    loaded = load_families(reference, timezone.now(), own) if reference or own else []
+    for family in (*reference, *own):
         if family in loaded:
             print(f"Loaded {family.name}: {counted(len(family.benchmarks), 'benchmark')}, scheduled from today.")
         else:

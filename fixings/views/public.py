@@ -77,6 +77,7 @@ def benchmark(request: HttpRequest, key: str) -> HttpResponse:
     latest = _day(rulebook, found, published, None)
     context = {
         "benchmark": found,
+        "today": rulebook.local_date(found, now),
         "version": version,
         "versions": rulebook.versions(found),
         "parameters": parameters_of(methodology),

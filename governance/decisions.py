@@ -233,6 +233,18 @@ def override(motion: Motion, at: datetime) -> None:
             _moved(case, at)
 
 
+def void(motion: Motion, reason: str, by: User, at: datetime) -> None:
+    """For a change of who may vote, once voting has begun. The caller has checked who may."""
+    with log.changing():
+        motion = _open(motion)
+        motion.outcome, motion.decided_at = Motion.Outcome.VOID.value, at
+        motion.save()
+        log.record(actions.MOTION_VOIDED, motion, by, at, reason)
+        case = specific(motion.case)
+        case.state = _APPROVALS[case.kind, motion.approval].returns_to
+        _moved(case, at)
+
+
 def _moved(case: Case, at: datetime) -> None:
     workflow = WORKFLOWS[case.kind]
     workflow.record(case, actions.CASE_MOVED, None, at, f"Now: {workflow.stages[case.state].word.lower()}.")

@@ -25,10 +25,14 @@ class Inboxes:
         kinds = set(Case.objects.filter(closed_at=None).values_list("kind", flat=True).distinct())
         self._cases = [case for kind in sorted(kinds) for case in WORKFLOWS[kind].cases().filter(closed_at=None)]
         self._electorates = electorates(list(open_motions()), today)
+        self._reminders = [
+            each for workflow in WORKFLOWS.values() for find in workflow.reminders for each in find(today)
+        ]
         self._today = today
 
     def of(self, user: User) -> list[Awaiting]:
         items = board.awaiting(user) if user.current_grants else []
+        items += [item for user_id, item in self._reminders if user_id == user.pk]
         for electorate in self._electorates:
             motion = electorate.motion
             if user in electorate.awaited:

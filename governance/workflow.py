@@ -16,7 +16,7 @@ from audit.actions import Action, register
 from calculations.errors import Refusal
 from governance import actions
 from governance.models import Case, RestrictedEvent
-from pages.states import State, Tone
+from pages.states import Awaiting, State, Tone
 from people.models import Role, User
 from people.roles import NotPermitted, role_names
 
@@ -52,6 +52,8 @@ class Workflow(Generic[C]):
     after_change: list[Callable[[C, User | None, datetime], None]] = field(default_factory=list)
     on_child_closed: list[Callable[[C, Case, datetime], None]] = field(default_factory=list)
     chores: list[Callable[[datetime], None]] = field(default_factory=list)
+    # What awaits people on a day although no case is open, by the person's id.
+    reminders: list[Callable[[date], Sequence[tuple[int, Awaiting]]]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         WORKFLOWS[self.slug] = self
@@ -74,13 +76,15 @@ class Workflow(Generic[C]):
         authoring: bool = False,
         when: Callable[[C], bool] = lambda _: True,
         bar: Callable[[C, User], str | None] = lambda _, __: None,
+        who: str = "",
     ) -> Callable[[Callable[Concatenate[C, P], str | None]], "Step[C, P]"]:
         """Declares a step. Its body takes the case and keywords, among them `by` and `at`, and returns the reason.
 
         `title` is for its button, and `done` for the log. Holders of the `roles` may take it and, with `assignee`, so
         may the case's. An `awaited` step is the next one, and goes to their inboxes. Whoever takes an `authoring` step
         has no vote on the case. `when` narrows the states, and `bar` gives the reason why one person may not take it:
-        both are asked for every open case, so they read only the case's own fields.
+        both are asked for every open case, so they read only the case's own fields. `who` names those who may take it,
+        where the roles alone would mislead.
         """
 
         def declare(body: Callable[Concatenate[C, P], str | None]) -> "Step[C, P]":
@@ -99,6 +103,7 @@ class Workflow(Generic[C]):
                 when,
                 bar,
                 body,
+                who,
             )
             self.steps.append(step)
             return step
@@ -168,6 +173,7 @@ class Step(Generic[C, P]):
     when: Callable[[C], bool]
     bar: Callable[[C, User], str | None]
     body: Callable[Concatenate[C, P], str | None]
+    takers: str = ""
 
     def __call__(self, case: C, /, *args: P.args, **kwargs: P.kwargs) -> None:
         by, at = cast(User, kwargs["by"]), cast(datetime, kwargs["at"])
@@ -189,7 +195,7 @@ class Step(Generic[C, P]):
     def who(self, case: C) -> str:
         people = [str(case.assignee)] if self.assignee and case.assignee else []
         holders = [f"someone with the role of {role_names(self.roles)}"] if self.roles else []
-        return ", or ".join(people + holders)
+        return self.takers or ", or ".join(people + holders)
 
     def is_for(self, case: C, user: User) -> bool:
         """For pages and inboxes, by the roles read at the start of the request."""

@@ -25,11 +25,11 @@ def parameters_of(methodology: Methodology) -> list[Parameter]:
     for name, field in type(parameters).model_fields.items():
         if name != "assumed":
             value = UNITS[parameters.unit] if name == "unit" else getattr(parameters, name)
-            described.append(Parameter(field.title or name, _lines(value), name in parameters.assumed))
+            described.append(Parameter(field.title or name, lines_of(value), name in parameters.assumed))
     return described
 
 
-def _lines(value: Any) -> tuple[str, ...]:
+def lines_of(value: Any) -> tuple[str, ...]:
     if isinstance(value, tuple) and value and isinstance(value[0], Convention):
         return tuple(_convention(each, among_others=any(other.tenors for other in value)) for each in value)
     return (_words(value),)

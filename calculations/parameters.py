@@ -63,6 +63,8 @@ class Parameters(Frozen):
         "stale_days",
         "concentration_limit",
     )
+    # The market is given a week's notice of a change to any of these.
+    sizes_and_margins: ClassVar[tuple[str, ...]] = ()
 
     tenors: tuple[Tenor, ...] = Field(min_length=1, max_length=100, title="Tenors")
     unit: Literal["percent", "bp"] = Field("percent", title="Unit")

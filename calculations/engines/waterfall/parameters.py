@@ -11,6 +11,7 @@ Sizes = Annotated[dict[Tenor, Positive], EACH_TENOR_ONCE]
 
 class WaterfallParameters(WindowParameters):
     assumed_defaults = (*WindowParameters.assumed_defaults, "maximum_age_seconds", "level_2_market_size")
+    sizes_and_margins = ("standard_market_size", "level_2_market_size")
 
     standard_market_size: Sizes = Field(title="Standard market size (millions)")
     level_2_market_size: Sizes = Field({}, title="Level 2 market size, where it differs (millions)")

@@ -1,5 +1,5 @@
 from django.urls import path
 
-from governance.views.overview import index
+from governance.oversight.views import dashboard
 
-urlpatterns = [path("governance/dashboard/", index, name="dashboard")]
+urlpatterns = [path("governance/dashboard/", dashboard, name="dashboard")]

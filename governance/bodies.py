@@ -1,5 +1,6 @@
 """Bodies, their members, and each family's policy."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from django.db.models import Q, QuerySet
@@ -11,6 +12,10 @@ from governance import actions
 from governance.models import Body, FamilyPolicy, Membership, Terms
 from governance.models.bodies import BOARD, IGF, OC, PRODUCT_FORUM
 from people.models import Role, RoleGrant, User
+from people.roles import NotPermitted
+
+OFFICERS = (Membership.Capacity.CHAIR, Membership.Capacity.SECRETARY)
+ANY_SEAT = tuple(Membership.Capacity)
 
 # Key: name, days between meetings, whether it is independent of production, and its first terms of reference.
 _USUAL = {
@@ -101,3 +106,19 @@ def capacity_on(body_key: str, user: User, day: date) -> str | None:
 
 def policy_of(family: Family | None) -> FamilyPolicy:
     return (FamilyPolicy.objects.filter(family=family).first() if family else None) or FamilyPolicy(family=family)
+
+
+def require_seat(body: Body, capacities: Sequence[str], user: User, at: datetime, to: str) -> None:
+    if capacity_on(body.key, user, at.date()) not in capacities:
+        who = "the chair or the secretary" if capacities == OFFICERS else "a member or the secretary"
+        raise NotPermitted(f"Only {who} of the {body} can {to}.")
+
+
+def bodies_of(user: User, capacities: Sequence[str], day: date) -> QuerySet[Body]:
+    return Body.objects.filter(pk__in=seats_on(day).filter(grant__user=user, capacity__in=capacities).values("body"))
+
+
+def is_seated(body: Body, capacities: Sequence[str], user: User) -> bool:
+    """For pages and inboxes: it makes no query once the body's memberships are read. Services use `require_seat`."""
+    grants = {grant.pk for grant in user.current_grants}
+    return any(seat.grant_id in grants and seat.capacity in capacities for seat in body.memberships.all())

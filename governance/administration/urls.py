@@ -1,3 +1,3 @@
-from django.urls import URLPattern, URLResolver
+from governance.administration import terms_pages
 
-urlpatterns: list[URLPattern | URLResolver] = []
+urlpatterns = [terms_pages.pages.urls()]

@@ -53,6 +53,20 @@ def versions_after(family: Family, day: date) -> list[MethodologyVersion]:
     return list({each.effective_from: each for each in _approved(family).filter(effective_from__gt=day)}.values())
 
 
+def last_version(family: Family) -> MethodologyVersion | None:
+    """It may not be in force yet."""
+    return _approved(family).last()
+
+
+def following_version(family: Family, earliest: date, summary: str) -> MethodologyVersion:
+    """An unsaved copy of the last. A version holds its whole family, so it cannot take effect before that one."""
+    version = MethodologyVersion(family=family, effective_from=earliest, summary=summary, rules={})
+    if last := last_version(family):
+        version.effective_from = max(earliest, last.effective_from)
+        version.sections, version.rules = last.sections, last.rules
+    return version
+
+
 def save_draft(draft: MethodologyVersion, content: Content, why: str, by: User | None, at: datetime) -> None:
     with log.changing():
         if draft.approved_on:
@@ -101,5 +115,5 @@ def adopt(draft: MethodologyVersion, major: bool, approved_by: str, reason: str,
         numbers = _approved(draft.family).values_list("number", flat=True)
         found = (re.match(r"(\d+)(?:\.(\d+))?", number) for number in numbers)
         first, second = max(((int(each[1]), int(each[2] or 0)) for each in found if each), default=(1, 0))
-        draft.number = f"{first + 1}.0" if major else f"{first}.{second + 1}"
+        draft.number = "1.0" if not numbers else f"{first + 1}.0" if major else f"{first}.{second + 1}"
         approve_version(draft, approved_by, None, at, reason)

@@ -8,7 +8,12 @@ from django.urls import reverse
 from fixbook.models import Demo
 from people.models import ANY_ROLE, INSIDERS, User
 
-_PUBLIC = (("Benchmarks", "benchmarks"), ("Notices", "notices"), ("Consultations", "public-consultations"))
+_PUBLIC = (
+    ("Benchmarks", "benchmarks"),
+    ("Notices", "notices"),
+    ("Consultations", "public-consultations"),
+    ("Complain", "complain"),
+)
 _BY_ROLE = (
     ("Inbox", "inbox", ANY_ROLE),
     ("Board", "board", ANY_ROLE),

@@ -36,7 +36,7 @@ def recalculate(rulebook: Rulebook, methodologies: Mapping[str, Methodology], fi
 
 def _underlyings_first(methodologies: Mapping[str, Methodology]) -> list[str]:
     def depth(key: str | None) -> int:
-        return 1 + depth(methodologies[key].parameters.underlying_key) if key in methodologies else 0
+        return 1 + depth(methodologies[key].parameters.underlying_key) if key and key in methodologies else 0
 
     return sorted(methodologies, key=depth)
 

@@ -11,9 +11,9 @@ from audit import log
 from audit.canonical import digest_of
 from calculations.errors import Refusal
 from governance import actions
-from governance.bodies import capacity_on, policy_of
+from governance.bodies import OFFICERS, capacity_on, policy_of
 from governance.electorate import Electorate, electorate_of
-from governance.models import Body, Case, Conflict, Membership, Motion, Purpose, Vote
+from governance.models import Body, Case, Conflict, Motion, Purpose, Vote
 from governance.workflow import WORKFLOWS, C, Workflow, next_reference, required, specific
 from people.models import User
 from people.roles import NotPermitted
@@ -60,6 +60,11 @@ class Approval(Generic[C]):
 
     def paper_of(self, case: C) -> list[list[str]]:
         return [[heading, text] for heading, text in self.paper(case)]
+
+
+def due_before(day: date, at: datetime) -> date:
+    """When votes are due on something that takes effect on `day`."""
+    return max(at.date(), min(at.date() + _USUAL_TIME, day - timedelta(days=1)))
 
 
 def open_motions() -> QuerySet[Motion]:
@@ -133,7 +138,7 @@ def declare_conflict(case: Case, nature: str, by: User, at: datetime) -> None:
 
 
 def may_close(motion: Motion, user: User, day: date) -> bool:
-    return capacity_on(motion.body.key, user, day) in (Membership.Capacity.CHAIR, Membership.Capacity.SECRETARY)
+    return capacity_on(motion.body.key, user, day) in OFFICERS
 
 
 def close_vote(motion: Motion, by: User, at: datetime) -> None:

@@ -14,14 +14,14 @@ from benchmarks.versions import (
     version_on,
 )
 from calculations.errors import Refusal
-from governance.bodies import capacity_on, policy_of
+from governance.bodies import OFFICERS, capacity_on, policy_of
 from governance.changes import papers
 from governance.changes.drafting import require_current_base
 from governance.changes.models import Change
 from governance.changes.ratifying import ratification
 from governance.changes.workflow import DRAFTERS, EDITABLE, workflow
 from governance.consultations import services as consultations
-from governance.decisions import Approval, approved_by
+from governance.decisions import Approval, approved_by, due_before
 from governance.models import Case, Membership, Motion, Purpose
 from governance.models.bodies import OC
 from governance.workflow import required, specific
@@ -31,9 +31,7 @@ from people.roles import NotPermitted
 _SENT_BACK = workflow.event("sent-back", "sent back to its drafter")
 _CONSULTED = workflow.event("consulted", "consultation closed")
 _IN_FORCE = workflow.event("in-force", "came into force")
-_OFFICERS = (Membership.Capacity.CHAIR, Membership.Capacity.SECRETARY)
 _ONLY_OFFICERS = "Only the chair or the secretary of the Oversight Committee records its direction to consult."
-_TIME_TO_VOTE = timedelta(days=14)
 
 
 def _has_consulted(change: Change) -> bool:
@@ -87,7 +85,7 @@ def _require_consultation(change: Change) -> None:
 
 
 def _not_an_officer(_: Change, user: User) -> str | None:
-    seats = Membership.objects.filter(body__key=OC, grant__user=user, capacity__in=_OFFICERS)
+    seats = Membership.objects.filter(body__key=OC, grant__user=user, capacity__in=OFFICERS)
     return None if seats.exists() else _ONLY_OFFICERS
 
 
@@ -100,7 +98,7 @@ def _not_an_officer(_: Change, user: User) -> str | None:
     bar=_not_an_officer,
 )
 def direct(change: Change, *, reason: str, by: User, at: datetime) -> str:
-    if capacity_on(OC, by, at.date()) not in _OFFICERS:
+    if capacity_on(OC, by, at.date()) not in OFFICERS:
         raise NotPermitted(_ONLY_OFFICERS)
     change.direction = required(reason)
     _consult(change, by, at)
@@ -157,8 +155,7 @@ approval = Approval(
 @workflow.step("Put it for approval", "put for approval", ["ready"], DRAFTERS, authoring=True)
 def put(change: Change, *, by: User, at: datetime) -> None:
     _require_approvable(change, at)
-    due = min(at.date() + _TIME_TO_VOTE, last_day_to_approve(change))
-    approval.put(change, by, at, max(due, at.date()))
+    approval.put(change, by, at, due_before(last_day_to_approve(change) + timedelta(days=1), at))
 
 
 def last_day_to_approve(change: Change) -> date:

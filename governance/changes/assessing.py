@@ -81,7 +81,9 @@ def _affected(rulebook: Rulebook, change: Change) -> tuple[dict[str, Methodology
     new = old | {key: change.version.methodology(key) for key in change.version.rules}
 
     def is_affected(key: str | None) -> bool:
-        return key in new and (old[key] != new[key] or is_affected(new[key].parameters.underlying_key))
+        return (
+            key is not None and key in new and (old[key] != new[key] or is_affected(new[key].parameters.underlying_key))
+        )
 
     keys = [key for key in new if is_affected(key)]
     return {key: old[key] for key in keys}, {key: new[key] for key in keys}

@@ -28,7 +28,7 @@ class DetailsForm(StepForm):
 
     def prepare(self) -> None:
         self.start_from_case()
-        self.initial |= {"summary": self.case.version.summary, "effective_from": self.case.version.effective_from}
+        self.initial.update(summary=self.case.version.summary, effective_from=self.case.version.effective_from)
 
 
 class ProposeForm(DetailsForm):
@@ -92,7 +92,7 @@ class AssessForm(StepForm):
 
     def prepare(self) -> None:
         today = timezone.now().date()
-        self.initial |= {"first_day": today - timedelta(days=61), "last_day": today}
+        self.initial.update(first_day=today - timedelta(days=61), last_day=today)
 
 
 class ClassifyForm(StepForm):

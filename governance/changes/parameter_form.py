@@ -113,7 +113,8 @@ def _field(name: str, info: FieldInfo, value: Any) -> forms.Field:
     if info.annotation is Decimal:
         return forms.DecimalField(max_digits=18, **shared)
     if NoneType in get_args(info.annotation):
-        return forms.DecimalField(max_digits=18, required=False, **shared | {"help_text": "Empty for no such check."})
+        shared["help_text"] = "Empty for no such check."
+        return forms.DecimalField(max_digits=18, required=False, **shared)
     return forms.CharField(max_length=100, **shared)
 
 

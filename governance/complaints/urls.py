@@ -1,3 +1,27 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from governance.complaints import forms, services, views
+from governance.views.cases import Opening, Pages
+from governance.views.overview import CONDUCT
+
+pages = Pages(
+    services.workflow,
+    "Complaints",
+    "Read only by compliance and each one's investigator, and erased after five years.",
+    CONDUCT,
+    forms={
+        services.acknowledge: forms.AcknowledgeForm,
+        services.appoint: forms.AppointForm,
+        services.record_findings: forms.FindingsForm,
+        services.tell_outcome: forms.OutcomeForm,
+        services.withhold_outcome: forms.WithholdForm,
+        services.add_note: forms.NoteForm,
+        services.correct_benchmark: forms.BenchmarkForm,
+        services.place_hold: forms.HoldForm,
+        services.lift_hold: forms.LiftHoldForm,
+    },
+    facts=views.facts,
+    opening=Opening("Enter a complaint", services.STAFF, forms.StaffForm, services.lodge),
+)
+
+urlpatterns = [pages.urls(), path("complaints/new/", views.public_form, name="complain")]

@@ -4,7 +4,8 @@ from django import forms
 from django.utils.html import format_html
 
 from governance.consultations.models import USUAL_DAYS
-from governance.consultations.services import DRAFTERS, LONGEST_COMMENT, MOST_DAYS
+from governance.consultations.responding import LONGEST_COMMENT
+from governance.consultations.services import DRAFTERS, MOST_DAYS
 from governance.forms import ReasonForm, StepForm, family_field
 from pages.forms import TextField
 

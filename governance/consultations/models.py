@@ -24,6 +24,7 @@ class Consultation(Case):
     short_reason = models.TextField("why it runs for under four weeks", blank=True)
     first_day = models.DateField(null=True, help_text="Empty until it is public.")
     last_day = models.DateField(null=True)
+    received = models.PositiveIntegerField(default=0, help_text="How many responses it had when it closed.")
     answers = models.JSONField(default=dict, help_text="By the response's number.")
     withheld = models.JSONField(default=list, help_text="The numbers of responses that are unfit to publish.")
     conclusion = models.TextField(blank=True, help_text="Or why it was withdrawn.")
@@ -34,6 +35,10 @@ class Consultation(Case):
 
     def takes_responses(self, at: datetime) -> bool:
         return self.state == "open" and self.closes_at is not None and at < self.closes_at
+
+    @property
+    def is_answered(self) -> bool:
+        return len({*map(int, self.answers), *self.withheld}) >= self.received
 
     @property
     def public_path(self) -> str:

@@ -16,7 +16,7 @@ from calculations.explanations import counted
 from governance.bodies import policy_of
 from governance.cases import refer
 from governance.consultations.feedback import feedback_on
-from governance.consultations.models import USUAL_DAYS, Consultation, Response, without_addresses
+from governance.consultations.models import USUAL_DAYS, Consultation, without_addresses
 from governance.decisions import Approval, Paper
 from governance.models import Case, Motion, Purpose
 from governance.workflow import Stage, Workflow, required
@@ -28,7 +28,7 @@ from people.roles import NotPermitted, role_names
 HANDLERS = (Role.OPERATOR, Role.COMPLIANCE, Role.SECRETARY)
 DRAFTERS = (*HANDLERS, Role.DESK_HEAD)
 CONFIDANTS = (*HANDLERS, Role.MEMBER, Role.AUDITOR)
-MOST_DAYS, MOST_RECIPIENTS, LONGEST_COMMENT = 365, 500, 10_000
+MOST_DAYS, MOST_RECIPIENTS = 365, 500
 _TIME_TO_ANSWER = timedelta(days=14)
 _UNPUBLISHED = ("draft", "deciding", "approved")
 
@@ -196,38 +196,13 @@ def _announce(case: Consultation, heading: str, text: str, by: User, at: datetim
         queue_mail(address, title, f"{text}\n", at, tag=case.reference)
 
 
-def respond(
-    case: Consultation,
-    *,
-    respondent: str,
-    email: str = "",
-    comment: str,
-    confidential: bool,
-    token: str = "",
-    at: datetime,
-) -> Response:
-    """For anyone. The same form sent twice gives the same response."""
-    with log.changing():
-        case = workflow.cases().get(pk=case.pk)
-        sent = {"respondent": respondent, "email": email, "comment": comment, "confidential": confidential}
-        if token and (found := case.responses.filter(token=token[:40], **sent).first()):
-            return found
-        if not case.takes_responses(at):
-            raise Refusal("This consultation is closed to responses, so yours was not recorded.")
-        if not (0 < len(respondent.strip()) <= 200 and 0 < len(comment.strip()) <= LONGEST_COMMENT):
-            raise Refusal(f"Give your name, and a comment of up to {LONGEST_COMMENT:,} characters.")
-        number = case.responses.count() + 1
-        response = case.responses.create(number=number, received_at=at, token=token[:40] or None, **sent)
-        log.record(RESPONDED, response, None, at)
-    return response
-
-
 def close_those_due(at: datetime) -> None:
     due = workflow.cases().filter(state="open", last_day__lt=at.date())
     if due.exists():
         with log.changing():
             for case in due:
                 case.state, case.due_on = "answering", at.date() + _TIME_TO_ANSWER
+                case.received = case.responses.count()
                 workflow.record(case, CLOSED, None, at, feedback_on(case).tally)
 
 
@@ -239,7 +214,14 @@ def _unanswered(case: Consultation) -> list[int]:
     return [number for number in numbers if str(number) not in case.answers and number not in case.withheld]
 
 
-@workflow.step("Answer the responses", "responses answered", ["answering"], HANDLERS)
+@workflow.step(
+    "Answer the responses",
+    "responses answered",
+    ["answering"],
+    HANDLERS,
+    awaited=lambda case: not case.is_answered,
+    when=lambda case: case.received > 0,
+)
 def answer(case: Consultation, *, answers: Mapping[int, str], by: User, at: datetime) -> str:
     given = {str(number): text for number, text in answers.items() if text.strip()}
     if not given:
@@ -260,7 +242,9 @@ def withhold(case: Consultation, *, number: int, reason: str, by: User, at: date
     return f"Number {number}. {without_addresses(required(reason))}"
 
 
-@workflow.step("Publish the feedback", "feedback published", ["answering"], HANDLERS)
+@workflow.step(
+    "Publish the feedback", "feedback published", ["answering"], HANDLERS, awaited=lambda case: case.is_answered
+)
 def conclude(case: Consultation, *, conclusion: str, by: User, at: datetime) -> str:
     if waiting := _unanswered(case):
         raise Refusal(f"Answer every response first. Still to answer: {', '.join(map(str, waiting))}.")

@@ -1,4 +1,5 @@
 import secrets
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -15,6 +16,7 @@ from governance.consultations import services
 from governance.consultations.feedback import feedback_on
 from governance.consultations.forms import ResponseForm
 from governance.consultations.models import USUAL_DAYS, Consultation
+from governance.consultations.responding import respond
 from governance.views.cases import Facts
 from pages.limits import TooMany, count_submission
 from pages.states import State
@@ -71,8 +73,8 @@ def public_page(request: HttpRequest, reference: str) -> HttpResponse:
     token = token if token.isalnum() else secrets.token_hex(16)
     if form.is_valid():
         try:
-            count_submission(request, "consultation")
-            response = services.respond(case, **form.cleaned_data, token=token, at=now)
+            admit = partial(count_submission, request, "consultation")
+            response = respond(case, **form.cleaned_data, token=token, admit=admit, at=now)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
             status = 429 if isinstance(refusal, TooMany) else 200

@@ -63,7 +63,7 @@ class CaseTable(RestrictedTable):
     assignee = tables.Column("With")
 
     class Meta(RecordTable.Meta):
-        sequence = ("reference", "title", "state", "about", "...")
+        sequence: tuple[str, ...] = ("reference", "title", "state", "about", "...")
 
     def render_about(self, record: Case) -> str:
         return str(record.benchmark or record.family or "")

@@ -1,0 +1,205 @@
+"""Suspicious activity and internal reports. Compliance reads them, except those that are about the reader."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
+
+from django.db.models import QuerySet
+
+from audit import log
+from audit.canonical import digest_of
+from benchmarks.models import Benchmark
+from calculations.errors import Refusal
+from governance.bodies import seats_on
+from governance.cases import File, described, store_attachments
+from governance.models import Membership
+from governance.models.bodies import OC
+from governance.reports.models import Report
+from governance.workflow import Stage, Workflow, required
+from people.models import Role, RoleGrant, User, in_force_on
+from people.roles import require_role
+
+HANDLERS = (Role.COMPLIANCE,)
+REPORTERS = tuple(role for role in Role if role != Role.AUDITOR)
+_TAKE_UP_WITHIN, _REVIEW_WITHIN, _REPORT_WITHIN = timedelta(days=2), timedelta(days=30), timedelta(days=1)
+
+
+class _Reports(Workflow[Report]):
+    def visible_to(self, user: User) -> QuerySet[Report]:
+        # SQLite cannot look inside a JSON list.
+        about_them = [pk for pk, about in Report.objects.values_list("pk", "about") if user.pk in about]
+        return super().visible_to(user).exclude(pk__in=about_them)
+
+
+workflow = _Reports(
+    "reports",
+    "REP",
+    "report",
+    Report,
+    {
+        "received": Stage("Received", "warn"),
+        "reviewing": Stage("Under review"),
+        "to-report": Stage("To be reported", "bad"),
+        "reported": Stage("Reported to the authority", "good", closed=True),
+        "closed": Stage("Closed with no report", "quiet", closed=True),
+    },
+    HANDLERS,
+    restricted=True,
+)
+
+
+def make_report(
+    *,
+    concern: str,
+    subject: str,
+    text: str,
+    benchmark: Benchmark | None = None,
+    about: Iterable[User] = (),
+    attachments: Sequence[File] = (),
+    anonymous: bool = False,
+    by: User,
+    at: datetime,
+) -> Report:
+    named = None if anonymous else by
+    with log.changing():
+        require_role(by, REPORTERS, None, at, "make a report")
+        report = _drafted(concern, subject, text, benchmark, about, at)
+        _require_a_reader(report, at)
+        workflow.open(report, named, at)
+        store_attachments(report, attachments, named, at)
+    return report
+
+
+def raise_flag(
+    key: str, *, subject: str, text: str, benchmark: Benchmark | None = None, about: Iterable[User] = (), at: datetime
+) -> Report:
+    """Opens a report of suspicious activity for the system. The same key gives the same report, open or closed."""
+    with log.changing():
+        if found := Report.objects.filter(flag=digest_of(key)).first():
+            return found
+        report = _drafted(Report.Concern.SUSPICIOUS, subject, text, benchmark, about, at)
+        report.flag = digest_of(key)
+        if not _compliance_can_read(report, at):  # with no chair either, it waits for whoever is next given the role
+            report.assignee = _chair_for(report, at)
+        return workflow.open(report, None, at)
+
+
+def _drafted(
+    concern: str, subject: str, text: str, benchmark: Benchmark | None, about: Iterable[User], at: datetime
+) -> Report:
+    report = Report(title="Report", concern=concern, benchmark=benchmark, due_on=at.date() + _TAKE_UP_WITHIN)
+    report.subject, report.text = required(subject, "a subject")[:200], required(text, "what happened")
+    report.about = sorted({person.pk for person in about})
+    return report
+
+
+def _compliance_can_read(report: Report, at: datetime) -> bool:
+    grants = RoleGrant.objects.filter(in_force_on(at.date()), role__in=HANDLERS, user__is_active=True)
+    family_key = report.benchmark.family_key if report.benchmark else None
+    return any(grant.covers(family_key) for grant in grants.exclude(user__in=report.about))
+
+
+def _chair_for(report: Report, at: datetime) -> User | None:
+    chairs = seats_on(at.date()).filter(body__key=OC, capacity=Membership.Capacity.CHAIR)
+    seat = chairs.exclude(grant__user__in=report.about).first()
+    return seat.grant.user if seat else None
+
+
+def _require_a_reader(report: Report, at: datetime) -> None:
+    if not report.assignee and not _compliance_can_read(report, at):
+        report.assignee = _chair_for(report, at)
+        if not report.assignee:
+            raise Refusal(
+                "No one could read this report: there is no one in compliance, and no chair of the Oversight "
+                "Committee, whom it is not about. An administrator can appoint one, or you can go to the authority."
+            )
+
+
+def _is_about(report: Report, user: User) -> str | None:
+    return "No one handles a report that is about them." if user.pk in report.about else None
+
+
+@workflow.step(
+    "Take up the review",
+    "review taken up",
+    ["received", "reviewing"],
+    HANDLERS,
+    assignee=True,
+    awaited=lambda report: report.state == "received",
+    bar=lambda report, user: (
+        "You are reviewing it."
+        if report.state == "reviewing" and report.assignee_id == user.pk
+        else _is_about(report, user)
+    ),
+)
+def take_up(report: Report, *, by: User, at: datetime) -> None:
+    report.assignee, report.state, report.due_on = by, "reviewing", report.opened_at.date() + _REVIEW_WITHIN
+
+
+@workflow.step("Conclude the review", "review concluded", ["reviewing"], HANDLERS, assignee=True, bar=_is_about)
+def conclude(
+    report: Report, *, reportable: bool, findings: str, attachments: Sequence[File] = (), by: User, at: datetime
+) -> str:
+    report.findings = required(findings, "the findings")
+    report.state = "reported" if report.reported_on else "to-report" if reportable else "closed"
+    report.due_on = at.date() + _REPORT_WITHIN
+    verdict = "It is a matter for the authority." if reportable else "It is not a matter for the authority."
+    return f"{verdict} {findings}\n{described(store_attachments(report, attachments, by, at))}".strip()
+
+
+@workflow.step(
+    "Record the report to the authority",
+    "reported to the authority",
+    ["reviewing", "to-report", "closed"],
+    HANDLERS,
+    assignee=True,
+    awaited=lambda report: report.state == "to-report",
+    when=lambda report: not report.reported_on,
+    bar=_is_about,
+)
+def record_notification(
+    report: Report,
+    *,
+    authority: str,
+    reported_on: date,
+    authority_reference: str = "",
+    summary: str,
+    attachments: Sequence[File] = (),
+    by: User,
+    at: datetime,
+) -> str:
+    """The authority need not wait for the end of the review."""
+    if reported_on > at.date():
+        raise Refusal("Record a report to the authority once it has been made: its date cannot be in the future.")
+    report.authority, report.reported_on = required(authority, "the authority's name"), reported_on
+    report.authority_reference = authority_reference
+    if report.state != "reviewing":
+        report.state = "reported"
+    required(summary, "what was reported")
+    return f"{summary}\n{described(store_attachments(report, attachments, by, at))}".strip()
+
+
+@workflow.step(
+    "Add a note or files", "note added", list(workflow.stages), HANDLERS, assignee=True, awaited=False, bar=_is_about
+)
+def add_note(report: Report, *, note: str, attachments: Sequence[File] = (), by: User, at: datetime) -> str:
+    return f"{required(note, 'a note')}\n{described(store_attachments(report, attachments, by, at))}".strip()
+
+
+@workflow.step(
+    "Name someone it is about",
+    "person named",
+    list(workflow.stages),
+    HANDLERS,
+    assignee=True,
+    awaited=False,
+    bar=_is_about,
+)
+def name_person(report: Report, *, person: User, reason: str, by: User, at: datetime) -> str:
+    """There is no way back, or a friend could let them in again."""
+    if person.pk in report.about:
+        raise Refusal(f"It is already about {person}.")
+    report.about = sorted([*report.about, person.pk])
+    if report.assignee == person:
+        report.assignee, report.state = None, "received" if report.state == "reviewing" else report.state
+    _require_a_reader(report, at)
+    return f"{person}. {required(reason)}"

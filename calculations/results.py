@@ -38,6 +38,7 @@ class RowFate(StrEnum):
 
     USED = "used"
     REPEATED = "repeats a row of an earlier file"
+    EXCLUDED = "excluded by a correction"
     OUTSIDE_WINDOW = "outside the window"
     OTHER_TENOR = "for a tenor that the benchmark does not have"
     OTHER_SOURCE = "from a source or level that the methodology does not use"

@@ -24,6 +24,7 @@ HELD = State("Held", "bad")
 LATE = State("Late", "bad")
 PUBLISHED = State("Published", "good")
 PUBLISHED_LATE = State("Published late", "warn")
+CORRECTION = State("Correction", "warn")
 NO_FIXING = State("No fixing", "quiet")
 NOT_SCHEDULED = State("Not scheduled", "quiet")
 
@@ -48,6 +49,8 @@ def with_progress(runs: QuerySet[Run]) -> QuerySet[Run]:
 def run_states(run: Run, at: datetime) -> list[State]:
     """For a run from `with_progress`."""
     progress = vars(run)
+    if run.revision > 1:
+        return [CORRECTION]
     if progress["published"] == progress["tenors"]:
         return [PUBLISHED_LATE if progress["published_late"] else PUBLISHED]
     return [HELD if progress["stopped"] else READY] + [LATE] * (at > run.late_after)

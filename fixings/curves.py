@@ -82,8 +82,8 @@ def latest_by_family(rulebook: Rulebook) -> dict[Family, Grid]:
     return dict(grids)
 
 
-def change_in_bp(value: str, previous: Cell | None, basis_points_per_unit: int) -> str:
-    if not (value and previous and previous.value):
+def change_in_bp(value: str, previous: str, basis_points_per_unit: int) -> str:
+    if not (value and previous):
         return ""
-    change = (Decimal(value) - Decimal(previous.value)).scaleb(len(str(basis_points_per_unit)) - 1)
+    change = (Decimal(value) - Decimal(previous)).scaleb(len(str(basis_points_per_unit)) - 1)
     return f"{change:+f}" if change else f"{abs(change):f}"

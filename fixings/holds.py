@@ -9,6 +9,7 @@ from calculations.checks import Verdict
 from calculations.errors import Refusal
 from fixings import actions
 from fixings.clock import Clock
+from fixings.judgement import standing_judgements
 from fixings.models import Determination, HoldDecision, HoldProposal, Publication, Remark
 from fixings.publishing import publish_run
 from people.models import Role, User
@@ -33,6 +34,7 @@ def propose(determination: Determination, action: str, reason: str, by: User, at
         _require_undecided(determination)
         if earlier := open_proposal(determination):
             raise Refusal(f"{earlier.by} has already made a proposal. A second person signs it off or declines it.")
+        _require_no_judgement(determination, action)
         proposal = HoldProposal.objects.create(
             determination=determination, action=HoldProposal.Action(action), reason=_required(reason), by=by, at=at
         )
@@ -51,6 +53,8 @@ def decide(proposal: HoldProposal, approved: bool, reason: str, by: User, clock:
         _require_undecided(determination)
         if approved and proposal.by_id == by.pk:
             raise NotPermitted(f"No one signs off their own proposal. Another {role_names(SIGNATORIES)} can.")
+        if approved:
+            _require_no_judgement(determination, proposal.action)
         decision = HoldDecision.objects.create(
             proposal=proposal, approved=approved, reason=_required(reason), by=by, at=at
         )
@@ -78,6 +82,14 @@ def _require_undecided(determination: Determination) -> None:
         raise Refusal(f"{determination.tenor} has already been published.")
     if not undecided_holds().filter(pk=determination.pk).exists():
         raise Refusal(f"{determination.tenor} has no hold that awaits a decision.")
+
+
+def _require_no_judgement(determination: Determination, action: str) -> None:
+    if action == HoldProposal.Action.RELEASE and determination.tenor in standing_judgements(determination.run):
+        raise Refusal(
+            "Expert judgement has set this value. Withhold the calculated one, and the judgement is published in its "
+            "place. To release the calculated one, the desk first withdraws its judgement."
+        )
 
 
 def _required(reason: str) -> str:

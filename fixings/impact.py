@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from typing import Any
 
 from benchmarks.catalogue import Methodology
 from benchmarks.rulebook import Fixing, Rulebook
@@ -53,18 +54,18 @@ def _calculate(fixing: Fixing, run: Run, values: Values) -> tuple[Outcome, ...]:
     own = values.get(series, {})
     history = dict(as_history(published_values(series, [day for day in dates if day not in own])))
     history |= {(day, tenor): value for day in dates for tenor, value in own.get(day, {}).items()}
-    rows, _ = rows_of(_tables(fixing, run))
+    rows, _ = rows_of(_pins(fixing, run))
     earlier_dates = fixing.calendar.days_before(fixing.date, fixing.parameters.lookback_days)
     day = Day(fixing.benchmark.key, fixing.date, earlier_dates, history, rows, bytes.fromhex(run.seed))
     return fixing.engine.calculate(fixing.parameters, day).outcomes
 
 
-def _tables(fixing: Fixing, run: Run) -> list[str]:
+def _pins(fixing: Fixing, run: Run) -> list[dict[str, Any]]:
     """What the run read and, if the window has moved, the files that only the new window reaches."""
-    tables = [pinned["table"] for pinned in run.inputs]
+    pins = list(run.inputs)
     then = run.methodology
     original = Fixing(fixing.benchmark, fixing.date, run.version, then.engine, then.parameters, fixing.calendar)
     if fixing.engine.layout and original.times != fixing.times:
         further = deliveries_for(fixing).exclude(pk__in=deliveries_for(original).values("pk"))
-        tables += [delivery.stored.table_digest for delivery in further]
-    return tables
+        pins += [delivery.pin() for delivery in further]
+    return pins

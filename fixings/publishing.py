@@ -11,7 +11,8 @@ from calculations.results import Level
 from fixings import actions
 from fixings.clock import Clock
 from fixings.earlier_values import published_values
-from fixings.models import Determination, HoldProposal, OpenRun, Publication, Remark, Run
+from fixings.judgement import add_remark, standing_judgements
+from fixings.models import Determination, HoldProposal, Judgement, OpenRun, Publication, Remark, Run
 from people.models import User
 
 
@@ -64,22 +65,31 @@ def _ready(run: Run, pending: Sequence[Determination]) -> list[Publication]:
     if held := [each for each in pending if each.held]:
         proposals = HoldProposal.objects.filter(determination__in=held, decision__approved=True)
         signed_off = dict(proposals.values_list("determination", "action"))
-    values = _awaited_values(pending)
+    values, judged = _awaited_values(pending), standing_judgements(run)
     ready: dict[int, Publication] = {}
     # Those that wait for nothing go first: a Level 3 value may wait for a neighbour in the same run.
     for determination in sorted(pending, key=lambda each: bool(each.waits_for)):
         awaited = [(values.get(tuple(place)), value) for *place, value in determination.waits_for]
-        if signed_off.get(determination.pk) == HoldProposal.Action.WITHHOLD:
+        undecided = determination.held and determination.pk not in signed_off
+        if judgement := judged.get(determination.tenor):
+            if undecided:  # or one person could publish the held value, by calling it judgement
+                continue
+            cause = ""
+        elif signed_off.get(determination.pk) == HoldProposal.Action.WITHHOLD:
             cause = Publication.Cause.WITHHELD.value
-        elif any(found not in (None, value) for found, value in awaited):
+        elif any(found not in (None, value) for found, value in awaited) or _needs(determination, judged):
             cause = Publication.Cause.NEEDS_WITHHELD.value
-        elif any(found is None for found, _ in awaited) or (determination.held and determination.pk not in signed_off):
+        elif any(found is None for found, _ in awaited) or undecided:
             continue
         else:
             cause = ""
-        ready[determination.pk] = publication = publication_of(determination, cause)
+        ready[determination.pk] = publication = publication_of(determination, cause, judgement)
         values[run.benchmark.key, run.fixing_date.isoformat(), determination.tenor] = publication.value
     return [ready[pk] for pk in sorted(ready)]
+
+
+def _needs(determination: Determination, judged: Mapping[str, Judgement]) -> bool:
+    return bool(judged) and not neighbours_of(determination).isdisjoint(judged)
 
 
 def _awaited_values(pending: Sequence[Determination]) -> dict[tuple[str, ...], str]:
@@ -91,16 +101,24 @@ def _awaited_values(pending: Sequence[Determination]) -> dict[tuple[str, ...], s
     }
 
 
-def publication_of(determination: Determination, cause: str = "") -> Publication:
-    """With a cause, the determination is published as No Publication."""
-    return Publication(
-        determination=determination,
-        tenor=determination.tenor,
-        value="" if cause else determination.value,
-        level=Level.NONE.value if cause else determination.level,
-        sources=[] if cause else determination.sources,
-        cause=cause,
-    )
+def neighbours_of(determination: Determination) -> set[str]:
+    """The tenors of its own run that it is calculated from."""
+    run = determination.run
+    if run.methodology.parameters.underlying_key:
+        return set()
+    return {tenor for day, tenor in determination.uses if day == run.fixing_date.isoformat()}
+
+
+def publication_of(determination: Determination, cause: str = "", judgement: Judgement | None = None) -> Publication:
+    """With a cause, the determination is published as No Publication. A judgement takes its place."""
+    value, level, sources = determination.value, determination.level, determination.sources
+    if judgement:
+        value, level, sources = judgement.value, Level.JUDGEMENT.value, []
+    elif cause:
+        value, level, sources = "", Level.NONE.value, []
+    publication = Publication(determination=determination, tenor=determination.tenor, cause=cause, judgement=judgement)
+    publication.value, publication.level, publication.sources = value, level, sources
+    return publication
 
 
 def record_publications(
@@ -122,16 +140,19 @@ def record_publications(
     for publication in publications:
         publication.entry = entry
     Publication.objects.bulk_create(publications)
+    for publication in publications:
+        if judgement := publication.judgement:
+            add_remark(publication.determination, Remark.Kind.JUDGEMENT, judgement.statement, at)
+            if judgement.escalation:
+                add_remark(publication.determination, Remark.Kind.ESCALATION, judgement.escalation, at)
 
 
 def _remark_on_waits(publications: Sequence[Publication], at: datetime) -> None:
     for publication in publications:
-        if awaited := publication.determination.waits_for:
+        if (awaited := publication.determination.waits_for) and not publication.judgement:
             places = ", ".join(f"{key} {tenor} of {day}" for key, day, tenor, _ in awaited)
             text = f"It waited for the outcome of a hold on a value that it is calculated from: {places}."
-            Remark.objects.create(
-                determination=publication.determination, kind=Remark.Kind.ESCALATION, text=text, made_at=at
-            )
+            add_remark(publication.determination, Remark.Kind.ESCALATION, text, at)
 
 
 def _local(run: Run, moment: datetime) -> str:

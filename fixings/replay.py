@@ -6,12 +6,12 @@ from datetime import date
 from audit.canonical import canonical, digest_of
 from audit.log import subject_of
 from audit.models import LogEntry
-from calculations.results import Day, Outcome
+from calculations.results import Calculation, Day, Outcome
 from calculations.rounding import value_text
 from calculations.seeds import seed_of
 from fixings import actions
 from fixings.earlier_values import as_history, unpinned
-from fixings.models import Determination, HoldProposal, Publication, Run
+from fixings.models import Determination, HoldProposal, Judgement, Publication, Run
 from fixings.models.runs import digest_of_all
 from fixings.publishing import publication_of
 from marketdata.inputs import RECEIVED, rows_of
@@ -20,7 +20,7 @@ from marketdata.storage import DamagedFile, fetch
 
 def differences(run: Run) -> list[str]:
     try:
-        outcomes = {outcome.tenor: outcome for outcome in recalculate(run)}
+        outcomes = {outcome.tenor: outcome for outcome in recalculate(run).outcomes}
     except DamagedFile as damage:
         return [str(damage)]
     determinations = list(run.determinations.all())
@@ -35,14 +35,15 @@ def differences(run: Run) -> list[str]:
     ]
 
 
-def recalculate(run: Run) -> tuple[Outcome, ...]:
+def recalculate(run: Run) -> Calculation:
     for pinned in run.inputs:
         fetch(RECEIVED, pinned["digest"])
-    rows, _ = rows_of(pinned["table"] for pinned in run.inputs)
+    rows, left_out = rows_of(run.inputs)
     earlier_dates = tuple(date.fromisoformat(day) for day in run.calendar["earlier_dates"])
     history = as_history(unpinned(run.earlier_values))
     day = Day(run.benchmark.key, run.fixing_date, earlier_dates, history, rows, bytes.fromhex(run.seed))
-    return run.methodology.engine.calculate(run.methodology.parameters, day).outcomes
+    calculation = run.methodology.engine.calculate(run.methodology.parameters, day)
+    return Calculation(calculation.outcomes, {**calculation.row_fates, **left_out})
 
 
 def _seed_differences(run: Run) -> Iterator[str]:
@@ -87,7 +88,7 @@ def _outcome_differences(determination: Determination, outcome: Outcome | None) 
 
 def _publication_differences(publication: Publication) -> Iterator[str]:
     determination, tenor = publication.determination, publication.tenor
-    expected = publication_of(determination, publication.cause)
+    expected = publication_of(determination, publication.cause, publication.judgement)
     if (publication.value, publication.level, publication.sources) != (
         expected.value,
         expected.level,
@@ -97,11 +98,28 @@ def _publication_differences(publication: Publication) -> Iterator[str]:
             f"{tenor} is published as {_shown(publication.value)} at level {publication.level}, "
             f"and was determined as {_shown(expected.value)} at level {expected.level}, from {expected.sources}."
         )
+    if publication.judgement:
+        yield from _judgement_differences(publication, publication.judgement)
+        return
     if publication.cause != Publication.Cause.WITHHELD and (publication.cause or not determination.held):
         return
     action = HoldProposal.Action.WITHHOLD if publication.cause else HoldProposal.Action.RELEASE
-    if not determination.proposals.filter(action=action, decision__approved=True).exists():
+    # A correction that leaves a withheld value as it was relies on the first run's sign-off.
+    held = {"run__benchmark": publication.benchmark_id, "run__fixing_date": publication.fixing_date, "tenor": tenor}
+    proposals = HoldProposal.objects.filter(determination__in=Determination.objects.filter(**held))
+    if not proposals.filter(action=action, decision__approved=True).exists():
         yield f"{tenor} was held, and its outcome has no sign-off."
+
+
+def _judgement_differences(publication: Publication, judgement: Judgement) -> Iterator[str]:
+    if not publication.determination.run.methodology.parameters.judgement_allowed:
+        yield f"{publication.tenor} was set by judgement, which its methodology does not allow."
+    place = ("benchmark_id", "fixing_date", "tenor")
+    logged = [entry.content["record"] for entry in LogEntry.objects.filter(subject=subject_of(judgement))]
+    if logged != [digest_of(judgement.sealed())] or any(
+        getattr(judgement, n) != getattr(publication, n) for n in place
+    ):
+        yield f"The judgement on {publication.tenor} is not as the log recorded it."
 
 
 def _log_differences(run: Run, determinations: list[Determination], publications: list[Publication]) -> Iterator[str]:

@@ -12,7 +12,7 @@ from audit.canonical import canonical
 from benchmarks.rulebook import Fixing, Rulebook
 from calculations.checks import Check, Verdict, run_checks
 from calculations.errors import Refusal
-from calculations.results import Calculation, Day, Outcome, RowFate
+from calculations.results import Calculation, Day, Outcome
 from calculations.rounding import value_text
 from calculations.seeds import seed_of
 from fixings import actions
@@ -93,15 +93,15 @@ def _seed(secret: Secret | None, basis: Basis) -> bytes:
 
 
 def calculate(fixing: Fixing, basis: Basis, seed: bytes) -> Calculation:
-    rows, repeats = rows_of(delivery.stored.table_digest for delivery in basis.deliveries)
+    rows, left_out = rows_of([delivery.pin() for delivery in basis.deliveries])
     earlier_dates = fixing.calendar.days_before(fixing.date, fixing.parameters.lookback_days)
     day = Day(fixing.benchmark.key, fixing.date, earlier_dates, as_history(basis.known), rows, seed)
     calculation = fixing.engine.calculate(fixing.parameters, day)
-    return Calculation(calculation.outcomes, {**calculation.row_fates, RowFate.REPEATED: repeats})
+    return Calculation(calculation.outcomes, {**calculation.row_fates, **left_out})
 
 
 @cache
-def _software() -> str:
+def software() -> str:
     return f"Fixbook {installed_version('fixbook')}"
 
 
@@ -118,22 +118,30 @@ def new_run(
         benchmark=fixing.benchmark,
         fixing_date=fixing.date,
         version=fixing.version,
-        inputs=[
-            {"delivery": delivery.pk, "digest": delivery.stored.digest, "table": delivery.stored.table_digest}
-            for delivery in basis.deliveries
-        ],
+        inputs=[delivery.pin() for delivery in basis.deliveries],
         calendar=_pinned_calendar(fixing),
         earlier_values=pinned(basis.known),
         secret=secret,
         seed=seed.hex(),
-        software=_software(),
+        software=software(),
         simulated=simulated,
-        row_fates={fate.name: count for fate, count in calculation.row_fates.items() if count},
+        row_fates=fates_of(calculation),
         window_start=fixing.times.window_start,
         calculated_at=at,
         publish_at=fixing.times.publish_at,
         late_after=fixing.times.late_after,
     )
+
+
+def fates_of(calculation: Calculation) -> dict[str, int]:
+    return {fate.name: count for fate, count in calculation.row_fates.items() if count}
+
+
+def fixing_of(rulebook: Rulebook, run: Run) -> Fixing:
+    """Under the run's own version, whatever has become of its day or its benchmark since."""
+    engine, parameters = run.methodology.engine, run.methodology.parameters
+    calendar = rulebook.calendar(parameters.calendar)
+    return Fixing(run.benchmark, run.fixing_date, run.version, engine, parameters, calendar)
 
 
 def _pinned_calendar(fixing: Fixing) -> dict[str, Any]:

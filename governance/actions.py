@@ -1,7 +1,5 @@
 from audit.actions import register
 
-ACCOUNT_CREATED = register("account.created", "Account created")
-ROLE_GRANTED = register("role.granted", "Role granted")
 BODY_CREATED = register("body.created", "Body created")
 TERMS_ADOPTED = register("body.terms-adopted", "Terms of reference adopted")
 MEMBER_APPOINTED = register("body.member-appointed", "Appointed to a body")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from audit import log
 from benchmarks.models import Family
@@ -15,6 +15,7 @@ from people.models import Role, RoleGrant, User
 from people.roles import NotPermitted
 
 OFFICERS = (Membership.Capacity.CHAIR, Membership.Capacity.SECRETARY)
+VOTING = (Membership.Capacity.CHAIR, Membership.Capacity.MEMBER)
 ANY_SEAT = tuple(Membership.Capacity)
 
 # Key: name, days between meetings, whether it is independent of production, and its first terms of reference.
@@ -81,7 +82,9 @@ def appoint(
     with log.changing():
         if ends_on and ends_on <= starts_on:
             raise Refusal("An appointment must end after it starts.")
-        overlapping = body.memberships.exclude(grant__ends_on__lte=starts_on)
+        overlapping = body.memberships.exclude(grant__ends_on__lte=starts_on).exclude(
+            grant__ends_on=F("grant__starts_on")
+        )
         overlapping = overlapping.filter(grant__starts_on__lt=ends_on or date.max)
         if overlapping.filter(grant__user=user).exists():
             raise Refusal(f"{user} already has a seat on the {body} in that period. End it first.")

@@ -69,6 +69,11 @@ class AttachForm(StepForm):
     attachments = FilesField(label="Files")
 
 
+class NoteForm(StepForm):
+    note = TextField(label="Note")
+    attachments = FilesField(label="Files (optional)", required=False)
+
+
 def people_with(roles: Sequence[Role]) -> QuerySet[User]:
     grants = RoleGrant.objects.filter(in_force_on(timezone.now().date()), role__in=roles)
     return User.objects.filter(is_active=True, pk__in=grants.values("user")).order_by("username")

@@ -1,10 +1,13 @@
 """Stores a file that was read and checked, and gives its rows back."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from typing import Any
 
 from audit.canonical import canonical
+from calculations.results import RowFate
 from calculations.rows import Rows
+from marketdata.exclusions import without
 from marketdata.models import StoredInput
 from marketdata.reading import SOURCE_COLUMN, Hints, from_parquet, merge, to_parquet
 from marketdata.storage import fetch, keep
@@ -35,7 +38,9 @@ def index_once(stored: StoredInput) -> StoredInput:
     return known or stored
 
 
-def rows_of(table_digests: Iterable[str]) -> tuple[Rows | None, int]:
-    """The rows of these normalised copies, and how many were left out as repeats."""
-    parts = [from_parquet(fetch(TABLES, digest)) for digest in table_digests]
-    return merge(parts) if parts else (None, 0)
+def rows_of(pins: Sequence[Mapping[str, Any]]) -> tuple[Rows | None, dict[RowFate, int]]:
+    """The rows of files as a run pins them, and how many were left out as repeats or by a correction."""
+    whole = [from_parquet(fetch(TABLES, pin["table"])) for pin in pins]
+    parts = [without(rows, pin.get("excluded", ())) for rows, pin in zip(whole, pins, strict=True)]
+    rows, repeats = merge(parts) if parts else (None, 0)
+    return rows, {RowFate.REPEATED: repeats, RowFate.EXCLUDED: sum(map(len, whole)) - sum(map(len, parts))}

@@ -22,6 +22,8 @@ class Role(models.TextChoices):
 
 
 ANY_ROLE = tuple(Role)
+# Those who take part in the benchmarks' work: the auditor only reads, and the administrator only sets up.
+PARTICIPANTS = tuple(role for role in Role if role not in (Role.AUDITOR, Role.ADMIN))
 # Those who may see a value before it is published.
 INSIDERS = (Role.OPERATOR, Role.DESK_HEAD, Role.COMPLIANCE, Role.AUDITOR)
 
@@ -83,6 +85,9 @@ class RoleGrant(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} as {self.get_role_display().lower()} for {self.family_key or 'every family'}"
+
+    def is_in_force(self, day: date) -> bool:
+        return self.starts_on <= day < (self.ends_on or date.max)
 
     def covers(self, family_key: str | None) -> bool:
         return family_key is None or self.family_key in ("", family_key)

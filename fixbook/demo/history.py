@@ -1,7 +1,7 @@
 """Lives through the past with a simulated clock, by the same services that the schedule calls."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -16,6 +16,7 @@ from fixings.snapshot_secrets import draw_secret
 from marketdata.simulator import Condition, condition_of
 from people.models import User
 
+THIN_KEY = "demo-thin"
 # By benchmark and by fixings before its latest. A normal day goes before each that needs yesterday's values.
 _SCRIPT = {
     ("eur-euribor-1100", 1): Condition.PATCHY,
@@ -28,6 +29,12 @@ _SCRIPT = {
     ("eur-swap-index", 2): Condition.OUTAGE,
     ("gbp-sonia-1100", 0): Condition.SPIKE,
     ("gbp-sonia-1100", 1): Condition.NORMAL,
+    # The days of the error cases and of the judgement.
+    ("usd-sofr-1100", 3): Condition.NORMAL,
+    ("eur-swap-index", 0): Condition.NORMAL,
+    ("eur-swap-index", 1): Condition.NORMAL,
+    (THIN_KEY, 0): Condition.EMPTY,
+    (THIN_KEY, 1): Condition.NORMAL,
 }
 _LEFT_HELD = ("gbp-sonia-1100", 0)
 _LATE_FILE = ("usd-swap-index", 1)
@@ -36,9 +43,14 @@ _BAD_FILE = ("eur-euribor-1200", 0)
 Event = tuple[datetime, Callable[[datetime], object]]
 
 
-def live_through(now: datetime, seed: int, users: Mapping[str, User]) -> None:
-    rulebook = Rulebook()
-    events: list[Event] = []
+def latest_fixings(rulebook: Rulebook, key: str, now: datetime) -> list[Fixing]:
+    """Of the last two weeks, those whose time of publication has passed."""
+    fixings = rulebook.fixings(rulebook.benchmark(key), now.date() - timedelta(days=14), now.date())
+    return [fixing for fixing in fixings if fixing.times.late_after < now]
+
+
+def live_through(now: datetime, seed: int, users: Mapping[str, User], further: Iterable[Event]) -> None:
+    rulebook, events = Rulebook(), list(further)
     for benchmark in rulebook.benchmarks.values():
         fixings = list(
             rulebook.fixings(benchmark, benchmark.scheduled_from.date(), rulebook.local_date(benchmark, now))

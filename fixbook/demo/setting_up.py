@@ -16,9 +16,9 @@ from calculations.calendars import CALENDAR_NAMES, Calendar
 from calculations.errors import Refusal
 from fixbook import actions
 from fixbook.demo.accounts import create_accounts, set_password
-from fixbook.demo.cases import create_cases
+from fixbook.demo.cases import create_cases, earlier_cases, judgement
 from fixbook.demo.feed import LIVE_KEY
-from fixbook.demo.history import live_through
+from fixbook.demo.history import THIN_KEY, live_through
 from fixbook.installation import load_families
 from fixbook.models import Demo
 from fixings.clock import Clock, stopped_at
@@ -56,13 +56,13 @@ def _require_no_real_records() -> None:
 def _create_history(now: datetime) -> None:
     start = _morning_before(now, BUSINESS_DAYS)
     log.record(actions.DEMO_STARTED, Demo.objects.create(seed=_SEED, started_at=now), None, start)
-    load_families(reference_families(), start)
+    load_families([*reference_families(), judgement.family(start.date())], start)
     for benchmark in Benchmark.objects.all():
-        scheduled_from = _morning_before(now, _SHORT_DAYS) if benchmark.key in SHORT_HISTORY else start
+        scheduled_from = _morning_before(now, _SHORT_DAYS) if benchmark.key in (*SHORT_HISTORY, THIN_KEY) else start
         if benchmark.scheduled_from != scheduled_from:
             reschedule(benchmark, scheduled_from, "For the demo's history.", None, start)
     users = create_accounts(start)
-    live_through(now, _SEED, users)
+    live_through(now, _SEED, users, earlier_cases(users, now))
     create_cases(users, now)
     if faults := list(Bookmark.objects.exclude(fault="").values_list("fault", flat=True)):
         raise Refusal(f"The demo could not be set up. {faults[0]}")

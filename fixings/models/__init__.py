@@ -1,5 +1,5 @@
 from fixings.models.inputs import Delivery, RefusedFile, Withdrawal
-from fixings.models.publications import HoldDecision, HoldProposal, Publication, Remark
+from fixings.models.publications import HoldDecision, HoldProposal, Judgement, Publication, Remark
 from fixings.models.runs import Determination, Run, Secret
 from fixings.models.schedule import Bookmark, Heartbeat, OpenRun
 
@@ -10,6 +10,7 @@ __all__ = [
     "Heartbeat",
     "HoldDecision",
     "HoldProposal",
+    "Judgement",
     "OpenRun",
     "Publication",
     "RefusedFile",

@@ -44,6 +44,10 @@ class Delivery(BenchmarkRecord):
     def simulated(self) -> bool:
         return self.name.startswith(SIMULATED_PREFIX)
 
+    def pin(self) -> dict[str, Any]:
+        """How a run names it. A correction may add `excluded`, a list of exclusions."""
+        return {"delivery": self.pk, "digest": self.stored.digest, "table": self.stored.table_digest}
+
     def sealed(self) -> dict[str, Any]:
         fields = ("benchmark_key", "channel", "received_at", "days", "late_for", "contradictions", "simulated")
         return {name: getattr(self, name) for name in fields} | {"stored": self.stored.sealed()}

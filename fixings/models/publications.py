@@ -21,6 +21,29 @@ class PublicationQuerySet(models.QuerySet["Publication"]):
         )
 
 
+class Judgement(BenchmarkRecord):
+    """A value that expert judgement sets in place of the calculated one. For each tenor and day the latest stands."""
+
+    fixing_date = models.DateField()
+    tenor = models.CharField(max_length=20)
+    value = models.CharField(max_length=60, blank=True, help_text="Empty where it withdraws the one before.")
+    statement = models.TextField(help_text="Public with the value, so it names no one.")
+    escalation = models.TextField(blank=True, help_text="How it was escalated. Public too.")
+    made_at = models.DateTimeField()
+    salt = models.CharField(max_length=32, default=new_salt, help_text="Keeps the log from giving the value away.")
+
+    class Meta:
+        ordering = ["pk"]
+        indexes = [models.Index(fields=["benchmark", "fixing_date"])]
+
+    def __str__(self) -> str:
+        return f"{self.benchmark.name}, {self.fixing_date}, {self.tenor}"
+
+    def sealed(self) -> dict[str, Any]:
+        fields = ("benchmark_key", "fixing_date", "tenor", "value", "statement", "escalation", "made_at", "salt")
+        return {name: getattr(self, name) for name in fields}
+
+
 class Publication(BenchmarkRecord):
     """A value, or No Publication, as the public was given it."""
 
@@ -39,6 +62,7 @@ class Publication(BenchmarkRecord):
     published_at = models.DateTimeField()
     late = models.BooleanField()
     determination = models.OneToOneField(Determination, models.PROTECT, related_name="publication")
+    judgement = models.ForeignKey(Judgement, models.PROTECT, null=True, related_name="publications")
     corrects = models.OneToOneField("self", models.PROTECT, null=True, related_name="correction")
     entry = models.ForeignKey(LogEntry, models.PROTECT, related_name="+")
 

@@ -130,14 +130,18 @@ def _day(rulebook: Rulebook, benchmark: Benchmark, published: PublicationQuerySe
     dates = list(upto.order_by("-fixing_date").values_list("fixing_date", flat=True).distinct()[:2])
     if not dates or dates[0] != (day or dates[0]):
         return {}
-    previous = curves_of(published.filter(fixing_date__in=dates[1:])).get((benchmark.pk, dates[-1]), {})
+    previous = dict(published.filter(fixing_date__in=dates[1:]).current().values_list("tenor", "value"))
     revisions = list(published.filter(fixing_date=dates[0]).with_record().order_by("revision"))
     current = {publication.tenor: publication for publication in revisions}
     for publication in revisions:
         publication.determination.run.benchmark = benchmark
     parameters = rulebook.nearest_methodology(benchmark, dates[0]).parameters
     values = [
-        (tenor, each, change_in_bp(each.value if each else "", previous.get(tenor), parameters.basis_points_per_unit))
+        (
+            tenor,
+            each,
+            change_in_bp(each.value if each else "", previous.get(tenor, ""), parameters.basis_points_per_unit),
+        )
         for tenor in parameters.tenors
         for each in [current.get(tenor)]
     ]

@@ -22,13 +22,15 @@ from calculations.explanations import Step
 from calculations.results import Level, RowFate
 from fixings import board, holds
 from fixings.earlier_values import unpinned
+from fixings.judgement import standing_judgements
 from fixings.models import Delivery, Determination, HoldProposal, Publication, Run
+from marketdata.exclusions import described
 from pages.access import StaffRequest, require_in_family, requires
 from pages.cells import is_number
 from pages.charts import step_chart
 from pages.forms import TextField, refusals_on
 from pages.states import State
-from people.models import ANY_ROLE, INSIDERS, User
+from people.models import ANY_ROLE, INSIDERS, PARTICIPANTS, User
 
 _VERDICTS = {
     Verdict.PASSED: State("Passed", "good"),
@@ -93,19 +95,23 @@ def _find_run(user: User, key: str, day: date, revision: int) -> tuple[Run, list
 
 
 def _is_public(determination: Determination) -> bool:
-    return hasattr(determination, "publication") and not determination.publication.cause
+    """Whether the calculated value is the one that the public was given."""
+    publication = getattr(determination, "publication", None)
+    return publication is not None and not publication.cause and not (publication.judgement_id and determination.held)
 
 
 def _provenance(user: User, run: Run, tenors: list[Tenor], *subjects: Determination) -> dict[str, Any]:
     entries = timeline(run, *subjects, *filter(None, [run.secret]))
-    deliveries = Delivery.objects.filter(pk__in=[pinned["delivery"] for pinned in run.inputs])
+    zone = run.methodology.parameters.zone
+    excluded = {pin["delivery"]: [described(each, zone) for each in pin.get("excluded", ())] for pin in run.inputs}
+    deliveries = Delivery.objects.filter(pk__in=excluded)
     return {
         "run": run,
         "tenors": tenors,
-        "zone": run.methodology.parameters.zone,
+        "zone": zone,
         "unit": UNITS[run.methodology.parameters.unit],
         "simulated": run.simulated,
-        "deliveries": deliveries.select_related("stored").order_by("pk"),
+        "deliveries": [(each, excluded[each.pk]) for each in deliveries.select_related("stored").order_by("pk")],
         "revealed": any(hasattr(tenor.determination, "publication") for tenor in tenors),
         "timeline": [(entry, reason_for(user, entry)) for entry in entries],
     }
@@ -124,6 +130,7 @@ def run_page(request: StaffRequest, key: str, day: date, revision: int) -> HttpR
             (fate.value.capitalize(), run.row_fates[fate.name]) for fate in RowFate if fate.name in run.row_fates
         ],
         "late_files": [each for each in late.select_related("stored") if day.isoformat() in each.late_for],
+        "may_report": request.user.may(PARTICIPANTS, run.family_key),
         "revisions": Run.objects.filter(benchmark=run.benchmark, fixing_date=day).select_related("benchmark"),
     }
     return render(request, "fixings/run.html", context | _provenance(request.user, run, tenors, *held))
@@ -150,13 +157,15 @@ def value_page(request: StaffRequest, key: str, day: date, revision: int, tenor:
         "checks": [(name, _VERDICTS[Verdict(verdict)], detail) for name, verdict, detail in determination.checks],
         "uses": _uses(run, determination, tenors),
     }
-    if not request.user.may(INSIDERS, run.family_key) and _read_unpublished(run, tenors):
+    if shown.state in (board.HELD, board.READY):
+        context["judgement"] = standing_judgements(run).get(tenor)
+    if not request.user.may(INSIDERS, run.family_key) and _read_unpublished(run):
         context |= {"steps": [], "checks": [], "uses": [], "working_hidden": True}
     context |= _hold(request.user, shown, posted) | _provenance(request.user, run, tenors, determination)
     return render(request, "fixings/value.html", context)
 
 
-def _read_unpublished(run: Run, tenors: list[Tenor]) -> bool:
+def _read_unpublished(run: Run) -> bool:
     """Any working or check of a run may quote any value that the run could see, even where it gave no result."""
     pinned = {(day, tenor, known.value) for (day, tenor), known in unpinned(run.earlier_values).items() if known.value}
     published = Publication.objects.filter(
@@ -164,7 +173,8 @@ def _read_unpublished(run: Run, tenors: list[Tenor]) -> bool:
         fixing_date__in={day for day, _, _ in pinned},
     )
     unpublished = pinned - set(published.values_list("fixing_date", "tenor", "value"))
-    return bool(unpublished) or any(each.determination.held and not each.visible for each in tenors)
+    held = Determination.objects.filter(run__benchmark=run.benchmark, run__fixing_date=run.fixing_date, held=True)
+    return bool(unpublished) or not all(map(_is_public, held.select_related("publication").defer("working")))
 
 
 def _end_hold(request: StaffRequest, determination: Determination) -> forms.Form:

@@ -83,11 +83,6 @@ class WithholdForm(ReasonForm):
     field_order = ["ground"]
 
 
-class NoteForm(StepForm):
-    note = TextField(label="Note")
-    attachments = FilesField(label="Files (optional)", required=False)
-
-
 class BenchmarkForm(ReasonForm):
     intro = "An investigator who had a part in the new benchmark is taken off the complaint."
     benchmark = _benchmark_field()

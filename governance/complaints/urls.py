@@ -1,6 +1,7 @@
 from django.urls import path
 
 from governance.complaints import forms, services, views
+from governance.forms import NoteForm
 from governance.views.cases import Opening, Pages
 from governance.views.overview import CONDUCT
 
@@ -15,7 +16,7 @@ pages = Pages(
         services.record_findings: forms.FindingsForm,
         services.tell_outcome: forms.OutcomeForm,
         services.withhold_outcome: forms.WithholdForm,
-        services.add_note: forms.NoteForm,
+        services.add_note: NoteForm,
         services.correct_benchmark: forms.BenchmarkForm,
         services.place_hold: forms.HoldForm,
         services.lift_hold: forms.LiftHoldForm,

@@ -59,11 +59,6 @@ class NotificationForm(StepForm):
     attachments = FilesField(label="A copy (optional)", required=False)
 
 
-class NoteForm(StepForm):
-    note = TextField(label="Note")
-    attachments = FilesField(label="Files (optional)", required=False)
-
-
 class NamePersonForm(ReasonForm):
     intro = "They can never read or handle this report again. It cannot be undone."
     person = forms.ChoiceField()

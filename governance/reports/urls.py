@@ -1,3 +1,4 @@
+from governance.forms import NoteForm
 from governance.reports import forms, services
 from governance.reports.models import Report
 from governance.views.cases import Facts, Opening, Pages
@@ -27,7 +28,7 @@ pages = Pages(
         services.take_up: forms.TakeUpForm,
         services.conclude: forms.ConcludeForm,
         services.record_notification: forms.NotificationForm,
-        services.add_note: forms.NoteForm,
+        services.add_note: NoteForm,
         services.name_person: forms.NamePersonForm,
     },
     facts=_facts,

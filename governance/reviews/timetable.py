@@ -46,4 +46,5 @@ def _years_after(day: date, years: int) -> date:
 def _material_change(family: Family, since: date) -> tuple[date, str] | None:
     """The first that no review's period has covered."""
     changes = Change.objects.filter(family=family, material=True, version__approved_on__gte=since)
-    return changes.order_by("version__approved_on", "pk").values_list("version__approved_on", "reference").first()
+    first = changes.select_related("version").order_by("version__approved_on", "pk").first()
+    return (first.version.approved_on, first.reference) if first and first.version.approved_on else None

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from governance.bodies import seats_on
+from governance.bodies import OFFICERS, is_seated, seats_on
 from governance.cases import note_read
 from governance.inbox import Inboxes
 from governance.models import Attachment, Body
@@ -18,12 +18,20 @@ from pages.access import StaffRequest, requires
 from pages.downloads import file_download
 from people.models import ANY_ROLE, Role
 
-GROUPS = COMMITTEES, METHODOLOGY, INCIDENTS, CONDUCT, REGISTERS = (
+GROUPS = COMMITTEES, METHODOLOGY, INCIDENTS, CONDUCT, REGISTERS, SET_UP = (
     "Committees",
     "Methodology",
     "Determinations",
     "Conduct",
     "Registers",
+    "Set-up",
+)
+_SET_UP = (
+    ("People", "Accounts, with their dated roles and seats.", "setup:people"),
+    ("Sources", "The venues and feeds whose input is taken.", "setup:sources"),
+    ("Calendar closures", "Days that differ from the built-in calendars.", "setup:calendars"),
+    ("Approval routes and policies", "Which bodies approve what, and when an error is republished.", "setup:policies"),
+    ("Django admin", "The records as tables, to read. Members can vote there too.", "admin:index"),
 )
 
 
@@ -38,6 +46,7 @@ def index(request: StaffRequest) -> HttpResponse:
             ("Decisions", "Everything that has been put to a body.", reverse("motions"), 0),
         ]
     groups[COMMITTEES].append(("Bodies", "Members, quorum and terms of reference.", reverse("bodies"), 0))
+    groups[SET_UP] += [(title, lead, reverse(name), 0) for title, lead, name in _SET_UP]
     for pages in SECTIONS:
         slug = pages.workflow.slug
         if pages.is_open_to(user):
@@ -76,6 +85,7 @@ def body_page(request: StaffRequest, key: str) -> HttpResponse:
         "terms": list(body.terms.all()),
         "today": timezone.now().date(),
         "is_admin": request.user.may([Role.ADMIN]),
+        "is_officer": is_seated(body, OFFICERS, request.user),
         "is_reader": request.user.may(READERS),
     }
     return render(request, "governance/body.html", context)

@@ -14,10 +14,16 @@ from fixbook.demo.cases import (
     meetings,
     registers,
 )
+from fixbook.demo.history import Event
 from people.models import User
+
+
+def earlier_cases(users: Mapping[str, User], now: datetime) -> list[Event]:
+    """Those that have to happen on their own day, as the history is lived through."""
+    return [*errors.earlier(users, now), *judgement.earlier(users, now)]
 
 
 def create_cases(users: Mapping[str, User], now: datetime) -> None:
     # Meetings come last, as their agendas are fed by the rest.
-    for part in (changes, consultations, lifecycle, errors, judgement, disruptions, conduct, registers, meetings):
+    for part in (changes, consultations, lifecycle, errors, disruptions, conduct, registers, meetings):
         part.create(users, now)

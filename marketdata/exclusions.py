@@ -1,0 +1,45 @@
+"""Rows that a correction leaves out of a stored file. The file itself never changes."""
+
+from collections.abc import Sequence
+from typing import TypedDict
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from calculations.explanations import clock_text
+from calculations.instants import MILLISECOND
+from calculations.rows import Mask, Rows
+
+
+class Exclusion(TypedDict):
+    """A row matches if it has all these cells, and its time is from `first` and before `end`.
+
+    The times are nanoseconds as text, since JSON's numbers cannot hold them. An empty one sets no bound.
+    """
+
+    cells: dict[str, str]
+    first: str
+    end: str
+
+
+def matching(rows: Rows, exclusion: Exclusion) -> Mask:
+    found = np.ones(len(rows), dtype=bool)
+    for name, cell in exclusion["cells"].items():
+        found &= rows[name].where(cell.__eq__) if name in rows.columns else False
+    if exclusion["first"]:
+        found &= rows.timestamps >= int(exclusion["first"])
+    if exclusion["end"]:
+        found &= rows.timestamps < int(exclusion["end"])
+    return found
+
+
+def without(rows: Rows, exclusions: Sequence[Exclusion]) -> Rows:
+    for exclusion in exclusions:
+        rows = rows.select(~matching(rows, exclusion))
+    return rows
+
+
+def described(exclusion: Exclusion, zone: ZoneInfo) -> str:
+    bounds = (("from", exclusion["first"]), ("before", exclusion["end"]))
+    times = [f"{word} {clock_text(int(instant) // MILLISECOND, zone)} ({zone})" for word, instant in bounds if instant]
+    return ", ".join([*(f"{name} {cell}" for name, cell in sorted(exclusion["cells"].items())), *times])

@@ -174,6 +174,7 @@ class Step(Generic[C, P]):
     bar: Callable[[C, User], str | None]
     body: Callable[Concatenate[C, P], str | None]
     takers: str = ""
+    do_not_call_in_templates = True
 
     def __call__(self, case: C, /, *args: P.args, **kwargs: P.kwargs) -> None:
         by, at = cast(User, kwargs["by"]), cast(datetime, kwargs["at"])

@@ -70,7 +70,7 @@ def test_a_person_sees_only_their_families(client, market, person):
     [
         (date(2026, 3, 4), date(2026, 3, 9), ["2026-03-04", "2026-03-09"]),
         (date(2025, 6, 30), date(2026, 2, 1), [*(f"2025-{month:02}" for month in range(6, 13)), "2026-01", "2026-02"]),
-        (date(2022, 12, 31), date(2026, 1, 1), ["2022", "2023", "2024", "2025", "2026"]),
+        (date(2022, 6, 30), date(2026, 1, 1), ["2022", "2023", "2024", "2025", "2026"]),
     ],
 )
 def test_a_period_is_cut_to_suit_its_length(first, last, labels):

@@ -56,6 +56,10 @@ class _ReadOnly(admin.ModelAdmin):
     actions = None
     show_full_result_count = False
 
+    def get_urls(self) -> list[Any]:
+        """Without admin's own history, which would be empty: the log has it. The unnamed route is only a redirect."""
+        return [each for each in super().get_urls() if each.name and not each.name.endswith("_history")]
+
     def has_view_permission(self, request: Any, obj: Any = None) -> bool:
         return bool(request.user.may(self.roles))
 

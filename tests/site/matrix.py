@@ -101,7 +101,7 @@ def matrix():
         allowed |= {f"{slug}:new": openers} if openers else {}
         special[f"{slug}:step"] = {"name": step}
     for model, readers in IN_ADMIN.items():
-        for page in ("changelist", "change", "history", "add", "delete"):
+        for page in ("changelist", "change", "add", "delete"):
             name = f"admin:{model._meta.app_label}_{model._meta.model_name}_{page}"
             allowed[name] = NOBODY if page in ("add", "delete") else readers
             special[name] = {"object_id": model.objects.first().pk}

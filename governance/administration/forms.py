@@ -180,7 +180,6 @@ class _RouteField(forms.MultiValueField):
 
 class PolicyForm(StepForm):
     intro = "Each purpose names its approving bodies, in order. What has already been put keeps its route."
-    width = "wide"
     regime = forms.CharField(label="Regulatory regime", max_length=120, required=False)
     republish_over_bp = forms.DecimalField(
         label="Republish an error of over (bp)", min_value=0, max_digits=8, decimal_places=4

@@ -68,12 +68,12 @@ def policy_on(case: ErrorCase, at: datetime) -> tuple[ErrorCase.Outcome, str]:
     over = sum(shift.is_over(threshold) for shift in case.shifts)
     if not over:
         return ErrorCase.Outcome.STAND, f"The values stand: none changes by over {threshold} bp."
-    size = f"over {threshold} bp, or to or from No Publication: {counted(over, 'value')}"
+    size = f"It moves {counted(over, 'value')} by over {threshold} bp, or to or from No Publication."
     if at > cut_off:
         reported = " It was reported before then." if case.opened_at <= cut_off else ""
-        words = f"The values stand: the cut-off of {moment(cut_off, zone)} has passed.{reported} Changes of {size}."
+        words = f"The values stand: the cut-off of {moment(cut_off, zone)} has passed.{reported} {size}"
         return ErrorCase.Outcome.STAND, words
-    return ErrorCase.Outcome.REPUBLISH, f"Republish by {moment(cut_off, zone)}. Changes of {size}."
+    return ErrorCase.Outcome.REPUBLISH, f"Republish by {moment(cut_off, zone)}. {size}"
 
 
 def summary_of(shifts: Sequence[Shift]) -> str:

@@ -32,14 +32,16 @@ def _facts(case: ErrorCase) -> Facts:
 
 
 def _impact(case: ErrorCase, _: User) -> dict[str, Any]:
-    own = [
-        each for each in case.shifts if (each.key, each.day) == (case.affected.key, str(case.fixing_date)) and each.bp
-    ]
-    moves = {"Change (bp)": [float(each.bp) for each in own]}
+    place, tenors = (
+        (case.affected.key, str(case.fixing_date)),
+        amending.standing_run(case).methodology.parameters.tenors,
+    )
+    own = {each.tenor: float(each.bp) for each in case.shifts if (each.key, each.day) == place and each.bp}
+    moves = {"Change (bp)": [own.get(tenor, 0) for tenor in tenors]} if own else {}
     return {
         "summary": summary_of(case.shifts),
         "shifts": [(each, reverse("day", args=[each.key, each.day])) for each in case.shifts],
-        "chart": bar_chart("Change of each tenor, as in the table below", [each.tenor for each in own], moves),
+        "chart": bar_chart("Change of each tenor, as in the table below", tenors, moves),
     }
 
 

@@ -128,6 +128,10 @@ def _revise(standing: Run, inputs: Pins, corrected: Mapping[tuple[date, str], Kn
     signed_off = at_first.filter(proposals__action=HoldProposal.Action.WITHHOLD, proposals__decision__approved=True)
     withheld = unchanged.intersection(signed_off.values_list("tenor", flat=True))
     changes = _changes(determinations, current, withheld, standing_judgements(run) if first else judged)
+    unpublished = known.keys() - now.keys()
+    if series == run.benchmark.key:
+        unpublished |= {(run.fixing_date, tenor) for tenor in original if tenor not in current}
+    _require_published_basis(run, changes, unpublished)
     return Revision(run, calculation.outcomes, determinations, changes)
 
 
@@ -168,6 +172,17 @@ def _require_none_pending(run: Run, tenors: Sequence[str]) -> None:
             "not yet published. If it is held, two people withhold it first. Otherwise wait for its publication. "
             "It is then corrected with the rest."
         )
+
+
+def _require_published_basis(run: Run, changes: Sequence[Publication], unpublished: set[tuple[date, str]]) -> None:
+    """A first run would wait for a held value. A correction cannot wait, and must not publish it by another name."""
+    for change in changes:
+        for day, tenor in change.determination.uses if change.value and not change.judgement else ():
+            if (date.fromisoformat(day), tenor) in unpublished:
+                raise Refusal(
+                    f"{change.tenor} of {run.benchmark} for {run.fixing_date} would be calculated from {tenor} of "
+                    f"{day}, which is held. Two people release or withhold that first."
+                )
 
 
 def checks_of(rulebook: Rulebook, revision: Revision) -> dict[str, list[list[str]]]:

@@ -10,6 +10,7 @@ from benchmarks.rulebook import Fixing
 from calculations.errors import Refusal
 from calculations.rounding import fraction_text
 from fixings import actions
+from fixings.earlier_values import past_of
 from fixings.models import Determination, Judgement, Remark, Run
 from people.models import User
 
@@ -36,6 +37,17 @@ def judged_text(fixing: Fixing, tenor: str, value: Decimal) -> str:
     if Decimal(text) != value:
         raise Refusal(f"{fixing.benchmark} is published to {parameters.decimals} decimals, and {value:f} has more.")
     return text
+
+
+def excessive_move(fixing: Fixing, tenor: str, value: Decimal) -> str:
+    """In words, if the move check would hold a calculated value that had moved so far."""
+    parameters, last = fixing.parameters, past_of(fixing).latest.get(tenor)
+    if last is None or parameters.move_tolerance_bp is None:
+        return ""
+    day, before = last
+    if abs(value - before) * parameters.basis_points_per_unit <= parameters.move_tolerance_bp:
+        return ""
+    return f"{value:f} is over {parameters.move_tolerance_bp:f} bp from {before:f}, the value of {day}."
 
 
 def set_value(

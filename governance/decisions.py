@@ -238,7 +238,7 @@ def override(motion: Motion, at: datetime) -> None:
             _moved(case, at)
 
 
-def void(motion: Motion, reason: str, by: User, at: datetime) -> None:
+def void(motion: Motion, reason: str, by: User | None, at: datetime) -> None:
     """For a change of who may vote, once voting has begun. The caller has checked who may."""
     with log.changing():
         motion = _open(motion)

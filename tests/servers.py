@@ -68,7 +68,9 @@ def postgresql():
 
         port = spare_port()
         run("initdb", "--auth=trust", "--username=fixbook", "--encoding=UTF8", "--no-locale", "--no-sync")
-        run("pg_ctl", "start", "-l", f"{folder}/log", "-o", f"-p {port} -h 127.0.0.1 -k {folder} -c fsync=off")
+        # Each test rolls back, so autovacuum would tell the planner that every table is empty, and get very bad plans.
+        options = f"-p {port} -h 127.0.0.1 -k {folder} -c fsync=off -c autovacuum=off"
+        run("pg_ctl", "start", "-l", f"{folder}/log", "-o", options)
         try:
             yield f"postgresql://fixbook@127.0.0.1:{port}/postgres"
         finally:

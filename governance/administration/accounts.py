@@ -3,7 +3,7 @@
 from datetime import date, datetime
 
 from django.core.exceptions import ValidationError
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from audit import log
 from benchmarks.models import Family
@@ -12,7 +12,7 @@ from governance.administration import actions
 from governance.administration.guards import require_admin, require_another, require_period, void_begun_votes
 from governance.bodies import VOTING
 from governance.models import Body
-from governance.workflow import required
+from governance.workflow import FIRST_LINE, required
 from outbox.mail import queue_mail
 from people.models import Role, RoleGrant, User, in_force_on
 
@@ -80,9 +80,20 @@ def set_active(user: User, *, active: bool, reason: str, by: User, at: datetime)
         log.record(
             actions.ACCOUNT_REACTIVATED if active else actions.ACCOUNT_DEACTIVATED, user, by, at, required(reason)
         )
-        seats = user.grants.filter(in_force_on(at.date()))
-        for body in Body.objects.filter(memberships__grant__in=seats, memberships__capacity__in=VOTING):
+        for body in _voting_in(user, at):
             void_begun_votes(body, by, at)
+
+
+def _voting_in(user: User, at: datetime) -> QuerySet[Body]:
+    seats = user.grants.filter(in_force_on(at.date()))
+    return Body.objects.filter(memberships__grant__in=seats, memberships__capacity__in=VOTING)
+
+
+def _void_if_it_bars(grant: RoleGrant, from_day: date, by: User | None, at: datetime) -> None:
+    """Producing a benchmark takes away the vote on an independent body, so such a role changes who votes."""
+    if grant.role in FIRST_LINE:
+        for body in _voting_in(grant.user, at).filter(independent=True):
+            void_begun_votes(body, by, at, from_day)
 
 
 def grant_role(
@@ -104,6 +115,7 @@ def grant_role(
             user=user, role=role, family_key=family_key, starts_on=starts_on, ends_on=ends_on
         )
         log.record(actions.ROLE_GRANTED, grant, by, at, facts=grant.sealed())
+        _void_if_it_bars(grant, starts_on, by, at)
     return grant
 
 
@@ -125,3 +137,4 @@ def end_grant(grant: RoleGrant, *, ends_on: date, reason: str, by: User, at: dat
         log.record(action, subject, by, at, required(reason), facts=subject.sealed())
         if seat and seat.capacity in VOTING:
             void_begun_votes(seat.body, by, at, grant.ends_on)
+        _void_if_it_bars(grant, grant.ends_on, by, at)

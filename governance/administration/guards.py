@@ -26,7 +26,7 @@ def require_period(starts_on: date, ends_on: date | None, at: datetime) -> None:
         raise Refusal("It must end after it starts.")
 
 
-def void_begun_votes(body: Body, by: User, at: datetime, from_day: date | None = None) -> None:
+def void_begun_votes(body: Body, by: User | None, at: datetime, from_day: date | None = None) -> None:
     """Or an administrator could settle a vote, once they saw how it was going, by changing who takes part."""
     for motion in decisions.open_motions().filter(body=body, votes__isnull=False).distinct():
         if from_day is None or from_day <= max(motion.due_on, at.date()):

@@ -67,7 +67,14 @@ def _edit(change: Change, content: Content, why: str, by: User, at: datetime) ->
     return in_words(edits)
 
 
-@workflow.step("Edit parameters", "parameters edited", EDITABLE, DRAFTERS, awaited=False, authoring=True)
+def _is_own_draft(change: Change) -> bool:
+    """A reversal skips ratification, so it says only what was worked out for it."""
+    return change.parent_id is None
+
+
+@workflow.step(
+    "Edit parameters", "parameters edited", EDITABLE, DRAFTERS, awaited=False, authoring=True, when=_is_own_draft
+)
 def edit_parameters(change: Change, *, key: str, rules: Mapping[str, Any], by: User, at: datetime) -> str:
     if key not in change.version.rules or rules.get("engine") != change.version.rules[key]["engine"]:
         raise Refusal("A change edits a benchmark that the version covers, and keeps its kind of calculation.")
@@ -75,7 +82,7 @@ def edit_parameters(change: Change, *, key: str, rules: Mapping[str, Any], by: U
     return _edit(change, content, "Parameters edited", by, at)
 
 
-@workflow.step("Edit the text", "text edited", EDITABLE, DRAFTERS, awaited=False, authoring=True)
+@workflow.step("Edit the text", "text edited", EDITABLE, DRAFTERS, awaited=False, authoring=True, when=_is_own_draft)
 def edit_text(change: Change, *, sections: Sequence[Sequence[str]], by: User, at: datetime) -> str:
     if not all(heading.strip() and text.strip() for heading, text in sections):
         raise Refusal("A section needs both a heading and text. To remove one, empty both.")

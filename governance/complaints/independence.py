@@ -16,6 +16,8 @@ _OVERSIGHT = (
     *("actions", "audits", "benchmark", "board-escalations", "case", "cessations", "changes", "conflicts"),
     *("consultations", "decision", "launches", "meetings", "policies", "reviews", "third-parties"),
 )
+# To raise a doubt about a value is no part in it, and an investigator may well have to.
+_DOUBTS = ("errors.opened", "errors.add-note", "escalations.escalate")
 # These touch publication even when they name no one benchmark.
 _FAMILY_WIDE = ("disruptions", "notice")
 
@@ -45,7 +47,7 @@ def _with_underlyings(benchmark: Benchmark) -> list[Benchmark]:
 def _parts_taken(person: User, benchmarks: list[Benchmark], families: set[str]) -> QuerySet[LogEntry]:
     on_benchmark = Q(benchmark_key__in=[benchmark.key for benchmark in benchmarks]) & ~_of_kinds(_OVERSIGHT)
     on_family = Q(benchmark_key="", family_key__in=[*families, ""]) & _of_kinds(_FAMILY_WIDE)
-    return LogEntry.objects.filter(on_benchmark | on_family, actor=person)
+    return LogEntry.objects.filter(on_benchmark | on_family, actor=person).exclude(action__in=_DOUBTS)
 
 
 def _of_kinds(kinds: tuple[str, ...]) -> Q:

@@ -53,7 +53,9 @@ def open_error(
     case = ErrorCase(benchmark=benchmark, fixing_date=day, parent=parent, due_on=at.date())
     case.title, case.description = required(title, "a title"), required(description, "what is wrong")
     workflow.open(case, by, at, description)
-    case.authors.clear()  # to report an error is not to shape its correction
+    # To report an error is not to shape its correction. To have set one of its values by judgement is.
+    judgements = Case.objects.filter(benchmark=benchmark, escalation__fixing_date=day)
+    case.authors.set(Case.authors.through.objects.filter(case__in=judgements).values_list("user", flat=True))
     return case
 
 
@@ -204,5 +206,8 @@ def add_note(case: ErrorCase, *, note: str, attachments: Sequence[File] = (), by
 def dismiss(case: ErrorCase, *, reason: str, by: User, at: datetime) -> str:
     """The committee is told, or this would be a way round the policy."""
     case.state, case.grounds = "dismissed", required(reason)
-    refer(case, OC, f"{case.affected}, {case.fixing_date}. Reported, and found to be no error. {reason}", by, at)
+    lines = [f"{case.affected}, {case.fixing_date}. Reported, and found to be no error. {reason}"]
+    if case.impact is not None:
+        lines += [f"As recalculated: {summary_of(case.shifts)}", f"Policy, had it been one: {policy_on(case, at)[1]}"]
+    refer(case, OC, "\n".join(lines), by, at)
     return reason

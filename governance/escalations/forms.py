@@ -2,8 +2,8 @@ from django import forms
 from django.utils import timezone
 
 from calculations.tenors import parse_tenor
+from governance.escalations.judging import JUDGES
 from governance.escalations.models import Escalation
-from governance.escalations.services import JUDGES
 from governance.forms import FilesField, ReasonForm, StepForm, benchmark_field
 from pages.forms import DateField, TextField
 
@@ -14,6 +14,7 @@ class JudgementForm(StepForm):
     fixing_date = DateField(label="Fixing date", initial=lambda: timezone.now().date())
     tenor = forms.CharField(label="Tenor", max_length=20, help_text="Such as 10Y.")
     value = forms.DecimalField(label="Value", max_digits=18, help_text="In the benchmark's unit and decimals.")
+    confirmed = forms.BooleanField(label="It is a large move, and I have checked it", required=False)
     reason = TextField(label="Reason", help_text="Why the calculation does not serve.")
     evidence = TextField(label="Evidence", help_text="What the value rests on.")
     attachments = FilesField(label="Files (optional)", required=False)

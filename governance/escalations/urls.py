@@ -1,4 +1,4 @@
-from governance.escalations import forms, services
+from governance.escalations import forms, judging
 from governance.escalations.models import Escalation
 from governance.views.cases import Facts, Opening, Pages
 from governance.views.overview import INCIDENTS
@@ -18,17 +18,17 @@ def _facts(case: Escalation) -> Facts:
 
 
 pages = Pages(
-    services.workflow,
+    judging.workflow,
     "Expert judgement",
     "Values set by judgement, and their escalation before or after the event.",
     INCIDENTS,
     forms={
-        services.apply_now: forms.UrgentForm,
-        services.escalate: forms.EscalateForm,
-        services.withdraw: forms.WithdrawForm,
+        judging.apply_now: forms.UrgentForm,
+        judging.escalate: forms.EscalateForm,
+        judging.withdraw: forms.WithdrawForm,
     },
     facts=_facts,
-    opening=Opening("Record a judgement", services.JUDGES, forms.JudgementForm, services.judge),
+    opening=Opening("Record a judgement", judging.JUDGES, forms.JudgementForm, judging.judge),
 )
 
 urlpatterns = [pages.urls()]

@@ -9,17 +9,20 @@ from audit import log
 from audit.canonical import digest_of
 from benchmarks.models import Benchmark
 from calculations.errors import Refusal
+from fixings.models import HoldProposal, Run
 from governance.bodies import seats_on
 from governance.cases import File, described, store_attachments
 from governance.models import Membership
 from governance.models.bodies import OC
 from governance.reports.models import Report
 from governance.workflow import Stage, Workflow, required
+from outbox.mail import site_address
 from people.models import Role, RoleGrant, User, in_force_on
 from people.roles import require_role
 
 HANDLERS = (Role.COMPLIANCE,)
 REPORTERS = tuple(role for role in Role if role != Role.AUDITOR)
+_FLAG_WITHIN = timedelta(days=31)  # long enough to outlast an outage of the schedule
 _TAKE_UP_WITHIN, _REVIEW_WITHIN, _REPORT_WITHIN = timedelta(days=2), timedelta(days=30), timedelta(days=1)
 
 
@@ -81,6 +84,21 @@ def raise_flag(
         if not _compliance_can_read(report, at):  # with no chair either, it waits for whoever is next given the role
             report.assignee = _chair_for(report, at)
         return workflow.open(report, None, at)
+
+
+def flag_withheld_values(at: datetime) -> None:
+    """Input that failed a check, and that two people then would not publish, may have been meant to move the value."""
+    withheld = HoldProposal.objects.filter(
+        action=HoldProposal.Action.WITHHOLD, decision__approved=True, decision__at__gte=at - _FLAG_WITHIN
+    )
+    for run in Run.objects.filter(pk__in=withheld.values("determination__run")).select_related("benchmark__family"):
+        key = f"withheld {run.benchmark.key} {run.fixing_date}"
+        if not Report.objects.filter(flag=digest_of(key)).exists():
+            text = f"A check held a value, and it was withheld. See {site_address(run.get_absolute_url())}"
+            raise_flag(key, subject=f"Input was withheld: {run}", text=text, benchmark=run.benchmark, at=at)
+
+
+workflow.chores.append(flag_withheld_values)
 
 
 def _drafted(

@@ -8,7 +8,7 @@ from benchmarks.catalogue import BenchmarkDefinition, FamilyDefinition, Methodol
 from benchmarks.rulebook import Rulebook
 from fixbook.demo.history import THIN_KEY, Event, latest_fixings
 from fixings.models import Publication
-from governance.escalations import services
+from governance.escalations import judging
 from governance.escalations.models import Escalation
 from people.models import User
 
@@ -29,7 +29,7 @@ def earlier(users: Mapping[str, User], now: datetime) -> Iterator[Event]:
 
     def judge(at: datetime) -> None:
         before = Publication.objects.filter(benchmark=fixing.benchmark, tenor=_TENOR).exclude(value="")
-        services.judge(
+        judging.judge(
             benchmark=fixing.benchmark,
             fixing_date=fixing.date,
             tenor=_TENOR,

@@ -85,7 +85,9 @@ def test_a_body_and_its_seats(send):
     assert "already stand" in send("bodies/delegated/edit", **rules | {"quorum": 1})
 
 
-@pytest.mark.parametrize("how", ["quorum", "appointment", "end of a seat", "deactivation", "a later appointment"])
+@pytest.mark.parametrize(
+    "how", ["quorum", "appointment", "end of a seat", "deactivation", "a role", "a later appointment"]
+)
 def test_a_change_of_who_votes_voids_a_vote_that_has_begun(send, staff, how):
     motion = Drafts(staff).deciding().motions.get()
     cast_vote(motion, "against", "No.", motion.digest, staff["oc-chair"], NOW)
@@ -95,6 +97,7 @@ def test_a_change_of_who_votes_voids_a_vote_that_has_begun(send, staff, how):
         "appointment": ("bodies/oc/appoint", seat | {"starts_on": TUESDAY}),
         "end of a seat": (f"roles/{staff['oc-chair'].grants.get().pk}/end", {"ends_on": MONDAY}),
         "deactivation": ("people/oc-chair/deactivate", {}),
+        "a role": ("people/oc-chair/grant", {"role": "desk-staff", "starts_on": MONDAY}),
         "a later appointment": ("bodies/oc/appoint", seat | {"starts_on": "2026-09-01"}),
     }[how]
     assert ("decision.voided" in send(path, **fields)) == (how != "a later appointment")

@@ -210,3 +210,14 @@ def test_an_emergency_change_that_is_not_ratified_is_reversed(drafts):
     vote_through(drafts.put(specific(change.children.get(closed_at=None))), NOW)
     chores(change, NOW + 2 * DAY)
     assert (change.state, size_on(THURSDAY), size_on(FRIDAY)) == ("reversed", "600", size_on(MONDAY))
+
+
+def test_a_reversal_cannot_be_edited_into_another_change(drafts):
+    change = drafts.approved(day=THURSDAY, emergency_reason="A venue has closed.", bodies=1)
+    vote_through(change, NOW, choice="against")
+    ratifying.reverse(change, effective_from=FRIDAY, **drafts.operator)
+    reversal = specific(change.children.get())
+    with pytest.raises(Refusal, match="not open now"):
+        drafts.edit(reversal, {"5Y": "1"})
+    with pytest.raises(Refusal, match="not open now"):
+        drafting.edit_text(reversal, sections=[["More", "Words."]], **drafts.operator)

@@ -9,10 +9,11 @@ from calculations.errors import Refusal
 from fixings import holds
 from governance.complaints import services
 from governance.complaints.models import Complaint
+from governance.errors.services import report
 from outbox.mail import send_due
 from people.models import Role, RoleGrant
 from tests.governance.errors.cases import noon
-from tests.market import ADJUSTED, SET_UP, TICKS, TUESDAY
+from tests.market import ADJUSTED, MONDAY, SET_UP, SONIA, TICKS, TUESDAY
 
 FORM = {"name": "A user", "email": "user@example.org", "subject": "Wrong", "text": "What I typed"}
 
@@ -85,3 +86,11 @@ def test_a_part_taken_since_the_appointment_stops_the_findings(market, staff, ad
         services.record_findings(
             advance("investigating"), upheld="no", findings="x", by=staff["compliance-2"], at=SET_UP
         )
+
+
+def test_an_investigator_can_report_the_error_that_they_find(market, staff, advance):
+    market.live_day(SONIA, MONDAY)
+    complaint, by = advance("investigating", "compliance-2"), {"by": staff["compliance-2"], "at": noon(MONDAY)}
+    report(benchmark=complaint.benchmark, fixing_date=MONDAY, title="Wrong", description="It is off.", **by)
+    services.record_findings(complaint, upheld="yes", findings="It was wrong.", **by)
+    assert complaint.state == "investigated"

@@ -195,7 +195,7 @@ def test_a_withheld_value_stays_withheld_until_its_own_input_is_corrected(market
 
 def test_a_held_value_is_not_published_by_a_correction(market, errors, staff):
     held = market.hold()
-    with pytest.raises(Refusal, match="3Y of GBP SONIA .* not yet published"):
+    with pytest.raises(Refusal, match=r"3Y of GBP SONIA .* not yet published"):
         errors.corrected({}, day=TUESDAY)
     case = amending.workflow.cases().get()
     amending.undo(case, reason="Wait.", **errors.operator)
@@ -211,3 +211,16 @@ def test_the_approver_is_shown_what_the_checks_would_hold(market, errors):
     market.live_day(SONIA, MONDAY)
     market.live_day(SONIA, TUESDAY)
     assert "3Y, move check: +90 bp" in errors.corrected({"3Y": "5.000"}, day=TUESDAY).warnings
+
+
+@pytest.mark.parametrize(("day", "tenor"), [(TUESDAY, "4Y"), (WEDNESDAY, "3Y")])
+def test_nothing_is_republished_from_a_held_value(market, errors, staff, day, tenor):
+    held = market.hold()
+    market.live_day(SONIA, WEDNESDAY)
+    errors.at = noon(WEDNESDAY)
+    case = errors.report(day=day)
+    amending.exclude_rows(case, tenor=tenor, reason="Wrong.", **errors.operator)
+    with pytest.raises(Refusal, match="calculated from 3Y of 2026-03-03, which is held"):
+        errors.recalculated(case)
+    end_hold(staff, held, "withhold", errors.at)
+    assert moves(errors.recalculated(case))[SONIA, f"{day:%d}", tenor][1] == ""

@@ -139,11 +139,11 @@ def test_finding_no_error_takes_someone_else_and_is_reported(errors, staff):
     with pytest.raises(Refusal, match="their own work"):
         services.dismiss(case, reason="Fine.", **errors.operator)
     services.dismiss(case, reason="The first file was right.", by=staff["compliance"], at=errors.at)
-    assert "The first file was right." in Referral.objects.get().text
+    assert all(text in Referral.objects.get().text for text in ("first file was right.", "3.0 bp", "Republish by"))
 
 
 def test_what_cannot_be_reported_or_amended(errors):
-    with pytest.raises(Refusal, match="Nothing of .* has been published"):
+    with pytest.raises(Refusal, match=r"Nothing of .* has been published"):
         errors.report(day=TUESDAY)
     case = errors.recalculated(errors.report(ADJUSTED))
     with pytest.raises(Refusal, match="already open"):

@@ -16,7 +16,8 @@ from fixings.replay import differences
 from governance.chores import do_chores
 from governance.decisions import cast_vote
 from governance.errors.models import ErrorCase
-from governance.escalations import services
+from governance.errors.services import dismiss
+from governance.escalations import judging
 from governance.escalations.models import Escalation
 from tests.governance.errors.cases import all_replay, noon
 from tests.market import ADJUSTED, CURVE, EURIBOR, MONDAY, SET_UP, SONIA, TICKS, TUESDAY
@@ -32,7 +33,7 @@ def judge(staff):
     def make(route="routine", key=SONIA, day=MONDAY, tenor="3Y", value="4.123", by="desk-staff", at=SET_UP, **more):
         words = {"reason": "Thin.", "evidence": "Futures.", "statement": "Quotes were thin.", "urgency": "No time."}
         about = {"benchmark": Benchmark.objects.get(key=key), "fixing_date": day, "tenor": tenor}
-        return services.judge(**about, value=Decimal(value), route=route, **words | more, by=staff[by], at=at)
+        return judging.judge(**about, value=Decimal(value), route=route, **words | more, by=staff[by], at=at)
 
     return make
 
@@ -85,7 +86,7 @@ def test_a_value_has_one_judgement_at_a_time(market, staff, judge):
     case = judge()
     with pytest.raises(Refusal, match="already a judgement"):
         judge(value="4.2")
-    services.withdraw(case, reason="A slip.", by=staff["desk-head"], at=SET_UP)
+    judging.withdraw(case, reason="A slip.", by=staff["desk-head"], at=SET_UP)
     judge(value="4.2")
     market.live_day(SONIA, MONDAY)
     assert exported()[0] == "4.200"
@@ -128,7 +129,7 @@ def test_a_judgement_rejected_afterwards_is_corrected_through_an_error(market, s
     case = judge("urgent")
     market.live_day(SONIA, MONDAY)
     with pytest.raises(Refusal, match="review goes ahead"):
-        services.withdraw(case, reason="Sorry.", by=staff["desk-head"], at=errors.at)
+        judging.withdraw(case, reason="Sorry.", by=staff["desk-head"], at=errors.at)
     vote_through(case, errors.at, choice="against")
     assert exported()[0] == "4.123"
     assert "rejected by: Index Governance Forum" in exported()[3]
@@ -157,8 +158,8 @@ def test_it_can_stop_waiting_unless_a_member_is_against(market, staff, judge):
     motion = opposed.motions.get()
     cast_vote(motion, "against", "No.", motion.digest, staff["igf-chair"], SET_UP)
     with pytest.raises(Refusal, match="voted against"):
-        services.apply_now(opposed, **desk)
-    services.apply_now(other, **desk)
+        judging.apply_now(opposed, **desk)
+    judging.apply_now(other, **desk)
     market.live_day(SONIA, MONDAY)
     assert (exported()[0], exported(tenor="5Y")[0], other.state) == ("4.100", "4.310", "reviewing")
     assert [each.outcome for each in other.motions.all()] == ["void", ""]
@@ -167,12 +168,12 @@ def test_it_can_stop_waiting_unless_a_member_is_against(market, staff, judge):
 def test_compliance_escalates_what_was_called_routine(market, staff, judge):
     case = judge()
     market.live_day(SONIA, MONDAY)
-    services.escalate(case, reason="It moved 2 bp.", by=staff["compliance"], at=noon(MONDAY))
+    judging.escalate(case, reason="It moved 2 bp.", by=staff["compliance"], at=noon(MONDAY))
     assert (case.state, case.closed_at) == ("reviewing", None)
     assert exported()[3].startswith("Escalated to the Index Governance Forum")
 
 
-def test_judgement_is_no_way_round_a_hold(market, staff, judge):
+def test_judgement_is_no_way_round_a_hold(market, staff, judge, errors):
     held, at = market.hold(), noon(TUESDAY)
     judge(day=TUESDAY, value="4.110", at=at)
     market.tick(SONIA, at)
@@ -182,6 +183,13 @@ def test_judgement_is_no_way_round_a_hold(market, staff, judge):
     proposal = holds.propose(held, "withhold", "A spike.", staff["operator"], at)
     holds.decide(proposal, True, "Agreed.", staff["compliance"], lambda: at)
     assert exported(TUESDAY)[:2] == ("4.110", "judgement")
+
+    errors.at = at
+    for _ in range(2):
+        do_chores(at)
+    errors.republished(errors.recalculated(ErrorCase.objects.get(benchmark__key=ADJUSTED)))
+    assert market.published(ADJUSTED, TUESDAY, ["3Y"]) == {"3Y": ("4.345", "derived")}
+    assert Escalation.objects.get().state == "recorded"
     assert all_replay()
 
 
@@ -213,3 +221,58 @@ def test_the_form_keeps_what_was_typed_and_records_once(staff, judge, client):
     for _ in range(2):
         client.post("/governance/escalations/new/", form | {"benchmark": SONIA})
     assert list(Judgement.objects.values_list("tenor", "value")) == [("3Y", "4.100")]
+
+
+@pytest.mark.parametrize("withdrawn", [False, True])
+@pytest.mark.parametrize("route", ["routine", "urgent"])
+def test_a_vote_against_is_not_shed_by_judging_again(staff, judge, withdrawn, route):
+    case, desk = judge("advance"), {"reason": "So.", "by": staff["desk-staff"], "at": SET_UP}
+    motion = case.motions.get()
+    cast_vote(motion, "against", "No.", motion.digest, staff["igf-chair"], SET_UP)
+    if withdrawn:
+        judging.withdraw(case, **desk)
+    else:
+        vote_through(case, SET_UP, choice="against")
+    with pytest.raises(Refusal, match="needs approval in advance"):
+        judge(route, value="4.124")
+    with pytest.raises(Refusal, match="needs approval in advance"):
+        judging.apply_now(judge("advance"), **desk)
+
+
+def test_a_large_move_is_never_routine_and_must_be_confirmed(market, judge):
+    market.live_day(SONIA, MONDAY)
+    with pytest.raises(Refusal, match=r"over 25 bp from 4\.100.* not routine"):
+        judge(day=TUESDAY, value="4.351", confirmed=True)
+    with pytest.raises(Refusal, match="confirm that"):
+        judge("urgent", day=TUESDAY, value="3.849")
+    assert judge("urgent", day=TUESDAY, value="3.849", confirmed=True).state == "reviewing"
+    assert judge(day=TUESDAY, tenor="2Y", value="4.250").state == "recorded"
+
+
+@pytest.mark.parametrize("judged_first", [False, True])
+def test_the_judge_is_not_the_second_person_on_their_value(market, staff, judge, errors, judged_first):
+    if judged_first:
+        case = judge(by="desk-head")
+        market.live_day(SONIA, MONDAY)
+        judging.withdraw(case, reason="A slip.", by=staff["desk-head"], at=errors.at)
+        assert exported()[3] == "The judgement has since been withdrawn."
+    else:
+        market.live_day(SONIA, MONDAY)
+        errors.report()
+        judge(by="desk-head", at=errors.at)
+    error = ErrorCase.objects.get()
+    with pytest.raises(Refusal, match="their own work"):
+        dismiss(error, reason="I was right.", by=staff["desk-head"], at=errors.at)
+    with pytest.raises(Refusal, match="their own work"):
+        errors.approve(errors.propose(errors.recalculated(error)), "desk-head")
+
+
+def test_a_judgement_lapses_with_the_error_that_would_have_applied_it(market, staff, judge, errors):
+    market.live_day(SONIA, MONDAY)
+    error = errors.report()
+    case = judge("urgent", at=errors.at)
+    do_chores(errors.at)
+    assert Escalation.objects.get().state == "reviewing"
+    dismiss(error, reason="None.", by=staff["compliance"], at=errors.at)
+    assert (Escalation.objects.get().state, case.motions.get().outcome) == ("lapsed", "void")
+    assert {each.tenor for each in errors.corrected({"5Y": "4.330"}).shifts} == {"5Y"}

@@ -3,9 +3,12 @@ import time_machine
 
 from audit.models import LogEntry
 from calculations.errors import Refusal
+from fixings import holds
+from governance.chores import do_chores
 from governance.inbox import Inboxes
 from governance.reports import services
 from governance.reports.models import Report
+from tests.governance.errors.cases import noon
 from tests.market import MONDAY, SET_UP, TUESDAY
 
 pytestmark = pytest.mark.usefixtures("clock")
@@ -72,6 +75,11 @@ def test_one_that_no_one_could_read_is_refused(staff):
     assert not Report.objects.exists()
 
 
-def test_a_flag_opens_one_report(staff):
-    raised = [services.raise_flag(key, subject="Withdrawn bids", text="Three.", at=SET_UP) for key in "aab"]
-    assert raised[0] == raised[1] != raised[2]
+@pytest.mark.parametrize(("action", "flags"), [("withhold", 1), ("release", 0)])
+def test_a_withheld_value_raises_one_flag(market, staff, action, flags):
+    at = noon(TUESDAY)
+    proposal = holds.propose(market.hold(), action, "Why.", staff["operator"], at)
+    holds.decide(proposal, True, "Agreed.", staff["operator-2"], lambda: at)
+    for _ in range(2):
+        do_chores(at)
+    assert [readers(staff, each) for each in Report.objects.all()] == [{"compliance", "compliance-2"}] * flags

@@ -53,4 +53,4 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--database-only"):
-        items[:] = [item for item in items if "db" in item.fixturenames]
+        items[:] = [item for item in items if "db" in item.fixturenames and not item.get_closest_marker("once")]

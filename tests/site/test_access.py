@@ -8,6 +8,9 @@ from governance.models import Case
 from governance.workflow import WORKFLOWS
 from tests.site.matrix import ANYONE, NOBODY, STAFF, matrix, routes
 
+# test_queries.py opens every page on PostgreSQL too.
+pytestmark = pytest.mark.once
+
 
 @pytest.fixture
 def clients(demo, person):

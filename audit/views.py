@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from audit.actions import ACTIONS
+from audit.log import Record, timeline
 from audit.models import LogEntry
 from pages.access import StaffRequest, requires
 from pages.lists import FIGURE, UNBROKEN, DateFilter, MomentColumn, RecordTable, record_list
@@ -27,6 +28,11 @@ def reason_for(user: User, entry: LogEntry) -> str:
         return ""
     hidden = ACTIONS[entry.action].confidential and not user.may(INSIDERS, entry.family_key or None)
     return "Not shown to your role" if hidden and entry.note.reason else entry.note.reason
+
+
+def timeline_for(user: User, *records: Record) -> list[tuple[LogEntry, str]]:
+    """For `audit/timeline.html`."""
+    return [(entry, reason_for(user, entry)) for entry in timeline(*records)]
 
 
 class LogFilter(django_filters.FilterSet):

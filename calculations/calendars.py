@@ -63,5 +63,9 @@ class Calendar:
         return filter(self.is_business_day, every_day(first, last))
 
 
+def years_after(day: date, years: int) -> date:
+    return day.replace(year=day.year + years, day=28 if (day.month, day.day) == (2, 29) else day.day)
+
+
 def every_day(first: date, last: date) -> Iterator[date]:
     return (first + _DAY * offset for offset in range((last - first).days + 1))

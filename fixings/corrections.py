@@ -66,7 +66,7 @@ def plan(rulebook: Rulebook, standing: Run, inputs: Pins) -> list[Revision]:
     while waiting:
         run = waiting.pop(min(waiting, key=lambda pk: (waiting[pk].fixing_date, _depth(rulebook, waiting[pk]))))
         first = run.pk == standing.pk
-        revision = _revise(run, inputs if first else run.inputs, corrected.get(_series(run), {}), first)
+        revision = _revise(run, inputs if first else run.inputs, corrected.get(run.series, {}), first)
         if revision.publications:
             revision.run.simulated |= any(each.run.simulated for each in revisions)
             revisions.append(revision)
@@ -76,10 +76,6 @@ def plan(rulebook: Rulebook, standing: Run, inputs: Pins) -> list[Revision]:
             )
             waiting |= {reader.pk: reader for reader in _readers(rulebook, run)}
     return revisions
-
-
-def _series(run: Run) -> str:
-    return run.methodology.parameters.underlying_key or run.benchmark.key
 
 
 def _depth(rulebook: Rulebook, run: Run) -> int:
@@ -99,12 +95,12 @@ def _readers(rulebook: Rulebook, run: Run) -> Iterator[Run]:
         days = list(later.filter(revision=1).values_list("fixing_date", flat=True)[: reach + 1])
         runs = later.filter(fixing_date__in=days).select_related("benchmark__family", "version")
         for reader in {each.fixing_date: each for each in runs}.values():
-            if _series(reader) == run.benchmark.key and any(row[0] == str(day) for row in reader.earlier_values):
+            if reader.series == run.benchmark.key and any(row[0] == str(day) for row in reader.earlier_values):
                 yield reader
 
 
 def _revise(standing: Run, inputs: Pins, corrected: Mapping[tuple[date, str], Known], first: bool) -> Revision:
-    series, known = _series(standing), unpinned(standing.earlier_values)
+    series, known = standing.series, unpinned(standing.earlier_values)
     now = {**published_values(series, {day for day, _ in known}), **corrected}
     known = {place: now.get(place, then) for place, then in known.items()}
     run = Run(**{name: getattr(standing, name) for name in _KEPT}, revision=standing.revision + 1, software=software())

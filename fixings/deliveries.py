@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from audit import log
 from benchmarks.models import Benchmark
 from benchmarks.rulebook import Fixing, Rulebook
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from calculations.explanations import counted
 from calculations.instants import SECOND, moment_of, nanoseconds
 from calculations.rows import Rows
@@ -128,8 +128,7 @@ def withdraw(delivery: Delivery, reason: str, by: User, at: datetime) -> None:
         run_days = Run.objects.filter(benchmark=delivery.benchmark, fixing_date__in=delivery.days, revision=1).count()
         if delivery.days and run_days == len(delivery.days):
             raise Refusal("Its fixing has been run, so withdrawing it would change nothing. Report an error instead.")
-        if not reason.strip():
-            raise Refusal("Give a reason. It stays on the record.")
+        required(reason)
         Withdrawal.objects.create(delivery=delivery, at=at)
         log.record(actions.INPUT_WITHDRAWN, delivery, by, at, reason, facts={"digest": delivery.stored.digest})
 

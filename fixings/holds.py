@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from audit import log
 from calculations.checks import Verdict
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from fixings import actions
 from fixings.clock import Clock
 from fixings.judgement import standing_judgements
@@ -36,7 +36,7 @@ def propose(determination: Determination, action: str, reason: str, by: User, at
             raise Refusal(f"{earlier.by} has already made a proposal. A second person signs it off or declines it.")
         _require_no_judgement(determination, action)
         proposal = HoldProposal.objects.create(
-            determination=determination, action=HoldProposal.Action(action), reason=_required(reason), by=by, at=at
+            determination=determination, action=HoldProposal.Action(action), reason=required(reason), by=by, at=at
         )
         log.record(actions.HOLD_PROPOSED, determination, by, at, reason, facts=proposal.sealed())
     return proposal
@@ -56,7 +56,7 @@ def decide(proposal: HoldProposal, approved: bool, reason: str, by: User, clock:
         if approved:
             _require_no_judgement(determination, proposal.action)
         decision = HoldDecision.objects.create(
-            proposal=proposal, approved=approved, reason=_required(reason), by=by, at=at
+            proposal=proposal, approved=approved, reason=required(reason), by=by, at=at
         )
         if not approved:
             log.record(actions.HOLD_DECLINED, determination, by, at, reason, facts=decision.sealed())
@@ -90,9 +90,3 @@ def _require_no_judgement(determination: Determination, action: str) -> None:
             "Expert judgement has set this value. Withhold the calculated one, and the judgement is published in its "
             "place. To release the calculated one, the desk first withdraws its judgement."
         )
-
-
-def _required(reason: str) -> str:
-    if not reason.strip():
-        raise Refusal("Give a reason. It stays on the record.")
-    return reason

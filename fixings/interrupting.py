@@ -4,6 +4,7 @@ from datetime import date, datetime, timedelta
 
 from audit import log
 from benchmarks import actions
+from benchmarks.calendar_changes import LEAST_NOTICE
 from benchmarks.models import Benchmark, Interruption
 from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
@@ -12,7 +13,6 @@ from fixings.runs import first_run
 from people.models import User
 
 _DAY = timedelta(days=1)
-CLOSURE_NOTICE = timedelta(hours=2)
 
 
 def with_dependents(rulebook: Rulebook, benchmarks: list[Benchmark]) -> list[Benchmark]:
@@ -59,7 +59,7 @@ def resume(rulebook: Rulebook, benchmark: Benchmark, day: date, by: User, at: da
 
 def close_for_a_day(rulebook: Rulebook, benchmark: Benchmark, day: date, by: User, at: datetime) -> None:
     fixing = rulebook.fixing(benchmark, day)
-    if fixing.times.window_start - at < CLOSURE_NOTICE:
+    if fixing.times.window_start - at < LEAST_NOTICE:
         opens = fixing.times.window_start.astimezone(fixing.parameters.zone)
         raise Refusal(
             f"A closure needs two hours' notice, and {benchmark} opens at {opens:%F %T %Z}. "

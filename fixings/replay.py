@@ -60,7 +60,7 @@ def _seed_differences(run: Run) -> Iterator[str]:
 
 def _earlier_differences(run: Run) -> Iterator[str]:
     pinned = unpinned(run.earlier_values)
-    series = run.methodology.parameters.underlying_key or run.benchmark.key
+    series = run.series
     dates = {day for day, _ in pinned}
     # A value that was held at the run is known by its determination alone.
     held = Determination.objects.filter(run__benchmark__key=series, run__fixing_date__in=dates)

@@ -3,7 +3,6 @@ from audit.actions import register
 BODY_CREATED = register("body.created", "Body created")
 TERMS_ADOPTED = register("body.terms-adopted", "Terms of reference adopted")
 MEMBER_APPOINTED = register("body.member-appointed", "Appointed to a body")
-FILE_ATTACHED = register("case.file-attached", "File attached")
 REFERRED = register("case.referred", "Reported to a body")
 CONFLICT_DECLARED = register("case.conflict-declared", "Conflict of interest declared")
 CASE_MOVED = register("case.moved", "Moved on")

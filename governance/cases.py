@@ -62,6 +62,11 @@ def described(attachments: Sequence[Attachment]) -> str:
     return "\n".join(f"{each.name} (SHA-256 {each.digest})" for each in attachments)
 
 
+def with_files(reason: str, case: Case, files: Sequence[File], by: User, at: datetime) -> str:
+    """Stores a step's files, and gives its reason followed by their names."""
+    return f"{reason}\n{described(store_attachments(case, files, by, at))}".strip()
+
+
 def erase_attachments(case: Case) -> None:
     """The files go first: if the transaction then fails, the erasure is still due and is done again."""
     for attachment in case.attachments.all():

@@ -9,12 +9,12 @@ from django.db.models import QuerySet
 
 from audit import log
 from audit.canonical import digest_of
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance import actions
 from governance.bodies import OFFICERS, capacity_on, policy_of
 from governance.electorate import Electorate, electorate_of
 from governance.models import Body, Case, Conflict, Motion, Purpose, Vote
-from governance.workflow import WORKFLOWS, C, Workflow, next_reference, required, specific
+from governance.workflow import WORKFLOWS, C, Workflow, next_reference, specific
 from people.models import User
 from people.roles import NotPermitted
 

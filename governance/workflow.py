@@ -142,6 +142,16 @@ class Workflow(Generic[C]):
             for tell in WORKFLOWS[parent.kind].on_child_closed:
                 tell(parent, case, at)
 
+    def move_due(
+        self, due: QuerySet[C], state: str, action: Action, at: datetime, reason: Callable[[C], str] = lambda _: ""
+    ) -> None:
+        """For a chore. It takes the lock only if there is something to move."""
+        if due.exists():
+            with log.changing():
+                for case in due:
+                    case.state = state
+                    self.record(case, action, None, at, reason(case))
+
     def cases(self) -> QuerySet[C]:
         cases = self.model._default_manager.select_related("family", "benchmark", "assignee", "opened_by")
         return cast("QuerySet[C]", cases)
@@ -223,9 +233,3 @@ def next_reference(records: QuerySet[Any], prefix: str, day: date) -> str:
     """Nothing that has a reference is ever deleted, so counting is safe."""
     start = f"{prefix}-{day.year}-"
     return f"{start}{records.filter(reference__startswith=start).count() + 1:03}"
-
-
-def required(text: str, what: str = "a reason") -> str:
-    if not text.strip():
-        raise Refusal(f"Give {what}. It stays on the record.")
-    return text

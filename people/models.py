@@ -22,8 +22,10 @@ class Role(models.TextChoices):
 
 
 ANY_ROLE = tuple(Role)
-# Those who take part in the benchmarks' work: the auditor only reads, and the administrator only sets up.
-PARTICIPANTS = tuple(role for role in Role if role not in (Role.AUDITOR, Role.ADMIN))
+# The auditor only reads.
+BUT_AUDITOR = tuple(role for role in Role if role != Role.AUDITOR)
+# Those who take part in the benchmarks' work: the administrator only sets up.
+PARTICIPANTS = tuple(role for role in BUT_AUDITOR if role != Role.ADMIN)
 # Those who may see a value before it is published.
 INSIDERS = (Role.OPERATOR, Role.DESK_HEAD, Role.COMPLIANCE, Role.AUDITOR)
 

@@ -79,6 +79,11 @@ class Run(BenchmarkRecord):
         return self.version.methodology(self.benchmark.key)
 
     @property
+    def series(self) -> str:
+        """The key of the benchmark that its earlier values are of."""
+        return self.methodology.parameters.underlying_key or self.benchmark.key
+
+    @property
     def secret_was_committed(self) -> bool:
         """Whether the secret was in the log before the window opened."""
         return self.secret is not None and self.secret.drawn_at < self.window_start

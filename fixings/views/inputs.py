@@ -9,7 +9,7 @@ from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from audit.log import timeline
 from audit.views import reason_for
@@ -22,7 +22,7 @@ from fixings.views.board import unseen_refusals
 from marketdata.inputs import REFUSED
 from marketdata.reading import Hints
 from marketdata.storage import stored_name
-from pages.access import StaffRequest, require_in_family, requires
+from pages.access import StaffRequest, require_in_family, requires, takes_form
 from pages.downloads import file_download
 from pages.forms import TextField, refusals_on
 from pages.lists import FIGURE, UNBROKEN, DateFilter, MomentColumn, RecordTable, StateColumn, record_list
@@ -95,7 +95,7 @@ class WithdrawalForm(forms.Form):
     reason = TextField(label="Reason", help_text="It stays stored, and is left out of the runs still to come.")
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@takes_form
 @requires(*INSIDERS)
 def delivery_page(request: StaffRequest, number: int) -> HttpResponse:
     delivery = get_object_or_404(
@@ -133,7 +133,7 @@ class UploadForm(forms.Form):
         self.fields["benchmark"] = forms.ChoiceField(label="Benchmark", choices=[("", "Choose one"), *choices])
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@takes_form
 @requires(Role.OPERATOR)
 def upload(request: StaffRequest) -> HttpResponse:
     rulebook = Rulebook()
@@ -167,7 +167,7 @@ def _refused(request: StaffRequest, claim: str) -> RefusedFile:
     return refused
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@takes_form
 @requires(*INSIDERS)
 def refused_file(request: StaffRequest, claim: str) -> HttpResponse:
     refused = _refused(request, claim)

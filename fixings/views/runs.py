@@ -11,10 +11,9 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
-from audit.log import timeline
-from audit.views import reason_for
+from audit.views import timeline_for
 from benchmarks.describing import UNITS
 from calculations.checks import Verdict
 from calculations.errors import Refusal
@@ -25,7 +24,7 @@ from fixings.earlier_values import unpinned
 from fixings.judgement import standing_judgements
 from fixings.models import Delivery, Determination, HoldProposal, Publication, Run
 from marketdata.exclusions import described
-from pages.access import StaffRequest, require_in_family, requires
+from pages.access import StaffRequest, require_in_family, requires, takes_form
 from pages.cells import is_number
 from pages.charts import step_chart
 from pages.forms import TextField, refusals_on
@@ -101,7 +100,6 @@ def _is_public(determination: Determination) -> bool:
 
 
 def _provenance(user: User, run: Run, tenors: list[Tenor], *subjects: Determination) -> dict[str, Any]:
-    entries = timeline(run, *subjects, *filter(None, [run.secret]))
     zone = run.methodology.parameters.zone
     excluded = {pin["delivery"]: [described(each, zone) for each in pin.get("excluded", ())] for pin in run.inputs}
     deliveries = Delivery.objects.filter(pk__in=excluded)
@@ -113,7 +111,7 @@ def _provenance(user: User, run: Run, tenors: list[Tenor], *subjects: Determinat
         "simulated": run.simulated,
         "deliveries": [(each, excluded[each.pk]) for each in deliveries.select_related("stored").order_by("pk")],
         "revealed": any(hasattr(tenor.determination, "publication") for tenor in tenors),
-        "timeline": [(entry, reason_for(user, entry)) for entry in entries],
+        "timeline": timeline_for(user, run, *subjects, *filter(None, [run.secret])),
     }
 
 
@@ -136,7 +134,7 @@ def run_page(request: StaffRequest, key: str, day: date, revision: int) -> HttpR
     return render(request, "fixings/run.html", context | _provenance(request.user, run, tenors, *held))
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@takes_form
 @requires(*ANY_ROLE)
 def value_page(request: StaffRequest, key: str, day: date, revision: int, tenor: str) -> HttpResponse:
     run, tenors = _find_run(request.user, key, day, revision)
@@ -169,7 +167,7 @@ def _read_unpublished(run: Run) -> bool:
     """Any working or check of a run may quote any value that the run could see, even where it gave no result."""
     pinned = {(day, tenor, known.value) for (day, tenor), known in unpinned(run.earlier_values).items() if known.value}
     published = Publication.objects.filter(
-        benchmark__key=run.methodology.parameters.underlying_key or run.benchmark.key,
+        benchmark__key=run.series,
         fixing_date__in={day for day, _, _ in pinned},
     )
     unpublished = pinned - set(published.values_list("fixing_date", "tenor", "value"))
@@ -220,7 +218,7 @@ def _table(step: Step) -> dict[str, Any]:
 
 def _uses(run: Run, determination: Determination, tenors: list[Tenor]) -> list[tuple[str, str, str, str, str]]:
     """The date, tenor, value, level and page of each value that this one was calculated from."""
-    series = run.methodology.parameters.underlying_key or run.benchmark.key
+    series = run.series
     known = {place: each[:3] for place, each in unpinned(run.earlier_values).items()}
     if series == run.benchmark.key:
         own = (each.determination for each in tenors)

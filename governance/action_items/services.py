@@ -2,15 +2,15 @@
 
 from datetime import date, datetime
 
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.action_items.models import ActionItem
-from governance.cases import File, described, store_attachments
+from governance.cases import File, with_files
 from governance.models import Case
-from governance.workflow import READERS, Stage, Workflow, required
-from people.models import Role, User
+from governance.workflow import READERS, Stage, Workflow
+from people.models import BUT_AUDITOR, Role, User
 
 TRACKERS = (Role.SECRETARY, Role.COMPLIANCE)
-OWNERS = tuple(role for role in Role if role != Role.AUDITOR)
+OWNERS = BUT_AUDITOR
 
 workflow = Workflow(
     "actions",
@@ -46,7 +46,7 @@ def _require_sound(owner: User, due_on: date, at: datetime) -> None:
 @workflow.step("Report it done", "done", ["open"], assignee=True)
 def complete(item: ActionItem, *, outcome: str, attachments: list[File], by: User, at: datetime) -> str:
     item.outcome, item.state = required(outcome, "what was done"), "done"
-    return f"{outcome}\n{described(store_attachments(item, attachments, by, at))}".strip()
+    return with_files(outcome, item, attachments, by, at)
 
 
 @workflow.step("Change its owner or date", "owner or date changed", ["open"], TRACKERS, awaited=False)

@@ -7,12 +7,12 @@ from django.db.models import F, QuerySet
 
 from audit import log
 from benchmarks.models import Family
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.administration import actions
 from governance.administration.guards import require_admin, require_another, require_period, void_begun_votes
 from governance.bodies import VOTING
 from governance.models import Body
-from governance.workflow import FIRST_LINE, required
+from governance.workflow import FIRST_LINE
 from outbox.mail import queue_mail
 from people.models import Role, RoleGrant, User, in_force_on
 

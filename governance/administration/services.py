@@ -3,14 +3,14 @@
 from datetime import datetime
 
 from audit import log
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance import decisions
 from governance.administration import actions  # noqa: F401  (every process must be able to name them in the log)
 from governance.administration.models import TermsChange
 from governance.bodies import OFFICERS, adopt_terms, require_seat
 from governance.models import Body, Motion
 from governance.seated import BY_OFFICERS, SEATED, BodyWorkflow, unless_officer
-from governance.workflow import Stage, required
+from governance.workflow import Stage
 from people.models import User
 
 workflow = BodyWorkflow(

@@ -7,12 +7,11 @@ from decimal import Decimal
 from audit import log
 from benchmarks.calendar_changes import change_calendar
 from benchmarks.models import CalendarChange, Family
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance import bodies
 from governance.administration import actions
 from governance.administration.guards import require_admin, require_another, require_period, void_begun_votes
 from governance.models import Body, FamilyPolicy, Membership, Purpose
-from governance.workflow import required
 from marketdata.models import Source
 from marketdata.sources import register_source
 from people.models import User

@@ -9,15 +9,15 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
-from audit import log
+from audit.views import timeline_for
 from benchmarks.models import CalendarChange, Family
 from governance.administration import accounts, forms, setting_up
 from governance.forms import ReasonForm, StepForm
 from governance.models import Body, FamilyPolicy, Purpose
 from marketdata.models import Source
-from pages.access import StaffRequest, View, requires
+from pages.access import StaffRequest, View, requires, takes_form
 from pages.forms import refusals_on
 from people.models import ANY_ROLE, Role, RoleGrant, User
 
@@ -27,7 +27,7 @@ def _shown(view: View) -> View:
 
 
 def _changing(view: View) -> View:
-    return require_http_methods(["GET", "HEAD", "POST"])(requires(Role.ADMIN)(view))
+    return takes_form(requires(Role.ADMIN)(view))
 
 
 def _page(request: StaffRequest, name: str, **context: Any) -> HttpResponse:
@@ -71,13 +71,12 @@ def _role(grant: RoleGrant, families: dict[str, str]) -> str:
 def person(request: StaffRequest, username: str) -> HttpResponse:
     found, families = get_object_or_404(User, username=username), dict(Family.objects.values_list("key", "name"))
     grants = list(found.grants.select_related("membership__body").order_by("pk"))
-    entries = log.timeline(found, *(getattr(grant, "membership", grant) for grant in grants))
     return _page(
         request,
         "person",
         person=found,
         grants=[(grant, _role(grant, families)) for grant in grants],
-        timeline=[(entry, entry.note.reason if hasattr(entry, "note") else "") for entry in entries],
+        timeline=timeline_for(request.user, found, *(getattr(grant, "membership", grant) for grant in grants)),
     )
 
 

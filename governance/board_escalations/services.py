@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db.models import QuerySet
 
 from audit import log
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance import decisions
 from governance.board_escalations.models import BoardEscalation
 from governance.bodies import ANY_SEAT, OFFICERS, is_seated, require_seat
@@ -13,7 +13,7 @@ from governance.cases import refer
 from governance.models import Body, Conflict, Motion
 from governance.models.bodies import BOARD, OC
 from governance.seated import SEATED, BodyWorkflow
-from governance.workflow import Stage, required
+from governance.workflow import Stage
 from people.models import User
 
 _WHO = "whoever raised it, or the body's secretary or chair"

@@ -5,9 +5,8 @@ from datetime import date, datetime, timedelta
 
 from benchmarks.models import Benchmark
 from benchmarks.rulebook import Rulebook
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.cessations.models import Cessation
-from governance.workflow import required
 
 _DAY = timedelta(days=1)
 

@@ -9,13 +9,13 @@ from benchmarks.loading import set_last_day
 from benchmarks.models import Benchmark, Notice
 from benchmarks.notices import issue_notice
 from benchmarks.rulebook import Rulebook
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.cessations import guards
 from governance.cessations.models import Cessation
 from governance.consultations.services import consult_on, results_of
 from governance.decisions import Approval, Paper, approved_by, due_before
 from governance.models import Case, Motion, Purpose
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from people.models import Role, User
 from people.roles import require_role
 
@@ -220,11 +220,7 @@ def keep_day(case: Cessation, *, reason: str, by: User, at: datetime) -> str:
 
 def close_those_ceased(at: datetime) -> None:
     due = workflow.cases().filter(state__in=["announced", "moving"], last_day__lt=at.date())
-    if due.exists():
-        with log.changing():
-            for case in due:
-                case.state = "ceased"
-                workflow.record(case, CEASED, None, at)
+    workflow.move_due(due, "ceased", CEASED, at)
 
 
 workflow.chores.append(close_those_ceased)

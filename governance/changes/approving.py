@@ -13,7 +13,7 @@ from benchmarks.versions import (
     require_in_time,
     version_on,
 )
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.bodies import OFFICERS, capacity_on, policy_of
 from governance.changes import papers
 from governance.changes.drafting import require_current_base
@@ -24,7 +24,7 @@ from governance.consultations import services as consultations
 from governance.decisions import Approval, approved_by, due_before
 from governance.models import Case, Membership, Motion, Purpose
 from governance.models.bodies import OC
-from governance.workflow import required, specific
+from governance.workflow import specific
 from people.models import Role, User
 from people.roles import NotPermitted
 
@@ -204,11 +204,7 @@ def _send_back(at: datetime, but: Change | None = None) -> None:
 def _note_those_in_force(at: datetime) -> None:
     """Only the case moves. The schedule goes by the version's date, whether or not this has run."""
     due = workflow.cases().filter(state="announced", version__effective_from__lte=at.date())
-    if due.exists():
-        with log.changing():
-            for change in due:
-                change.state = "in-force"
-                workflow.record(change, _IN_FORCE, None, at, f"Version {change.version.number}.")
+    workflow.move_due(due, "in-force", _IN_FORCE, at, lambda change: f"Version {change.version.number}.")
 
 
 workflow.on_child_closed.append(_consultation_closed)

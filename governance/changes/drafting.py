@@ -8,12 +8,11 @@ from audit import log
 from benchmarks.merging import merge
 from benchmarks.models import Family, MethodologyVersion
 from benchmarks.versions import Content, require_in_time, save_draft, version_on
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.changes.assessing import measure
 from governance.changes.diff import benchmark_names, differences, in_words
 from governance.changes.models import Assessment, Change
 from governance.changes.workflow import DRAFTERS, EDITABLE, workflow
-from governance.workflow import required
 from people.models import User
 from people.roles import require_role
 

@@ -6,14 +6,13 @@ from benchmarks.merging import merge
 from benchmarks.models import MethodologyVersion, Notice
 from benchmarks.notices import issue_notice
 from benchmarks.versions import Content, version_on
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.changes.drafting import open_draft
 from governance.changes.models import Change
 from governance.changes.papers import ratification_paper
 from governance.changes.workflow import DRAFTERS, workflow
 from governance.decisions import Approval, approved_by
 from governance.models import Case, Motion, Purpose
-from governance.workflow import required
 from people.models import User
 
 _REVERSAL_CLOSED = workflow.event("reversal-closed", "reversal closed")

@@ -4,7 +4,7 @@ from dataclasses import replace
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.urls import path
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from governance.changes import approving, drafting, forms, ratifying, views
 from governance.changes.models import Change
@@ -12,7 +12,7 @@ from governance.changes.workflow import DRAFTERS, workflow
 from governance.forms import ReasonForm
 from governance.views.cases import Opening, Pages
 from governance.views.overview import METHODOLOGY
-from pages.access import StaffRequest, requires
+from pages.access import StaffRequest, requires, takes_form
 from people.models import ANY_ROLE, Role
 
 
@@ -23,7 +23,7 @@ def _of_case(view: Callable[[StaffRequest, Change], HttpResponseBase], *roles: R
     return require_safe(requires(*(roles or ANY_ROLE))(page))
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@takes_form
 @requires(*DRAFTERS)
 def _parameters(request: StaffRequest, reference: str, key: str) -> HttpResponse:
     """The step's usual page, with the form of one benchmark."""

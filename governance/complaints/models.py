@@ -2,6 +2,7 @@ from datetime import datetime
 
 from django.db import models
 
+from calculations.calendars import years_after
 from governance.models import Case
 
 YEARS_KEPT = 5
@@ -35,6 +36,4 @@ class Complaint(Case):
 
     @property
     def kept_until(self) -> datetime:
-        lodged = self.opened_at
-        day = 28 if (lodged.month, lodged.day) == (2, 29) else lodged.day
-        return lodged.replace(year=lodged.year + YEARS_KEPT, day=day)
+        return datetime.combine(years_after(self.opened_at.date(), YEARS_KEPT), self.opened_at.timetz())

@@ -5,17 +5,17 @@ from datetime import datetime, timedelta
 
 from audit import log
 from benchmarks.models import Benchmark
-from calculations.errors import Refusal
-from governance.cases import File, described, erase_attachments, store_attachments
+from calculations.errors import Refusal, required
+from governance.cases import File, erase_attachments, store_attachments, with_files
 from governance.complaints.independence import involvement_of
 from governance.complaints.models import YEARS_KEPT, Complaint
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from outbox.mail import erase_mail, queue_mail
-from people.models import Role, User, new_salt
+from people.models import BUT_AUDITOR, Role, User, new_salt
 from people.roles import require_role
 
 HANDLERS = (Role.COMPLIANCE,)
-STAFF = tuple(role for role in Role if role != Role.AUDITOR)
+STAFF = BUT_AUDITOR
 # Both run from the day of lodging.
 _ACKNOWLEDGE_WITHIN, _ANSWER_WITHIN = timedelta(days=5), timedelta(weeks=8)
 
@@ -96,8 +96,7 @@ def record_findings(
 ) -> str:
     _require_independent(by, complaint, at)  # they may have had a part since their appointment
     complaint.upheld, complaint.findings, complaint.state = upheld, required(findings, "the findings"), "investigated"
-    files = described(store_attachments(complaint, attachments, by, at))
-    return f"{complaint.get_upheld_display()}. {findings}\n{files}".strip()
+    return with_files(f"{complaint.get_upheld_display()}. {findings}", complaint, attachments, by, at)
 
 
 @workflow.step("Tell the outcome", "outcome told", ["investigated"], HANDLERS)
@@ -116,7 +115,7 @@ def withhold_outcome(complaint: Complaint, *, ground: str, reason: str, by: User
 
 @workflow.step("Add a note or files", "note added", [*_OPEN, *_ANSWERED], HANDLERS, assignee=True, awaited=False)
 def add_note(complaint: Complaint, *, note: str, attachments: Sequence[File] = (), by: User, at: datetime) -> str:
-    return f"{required(note, 'a note')}\n{described(store_attachments(complaint, attachments, by, at))}".strip()
+    return with_files(required(note, "a note"), complaint, attachments, by, at)
 
 
 @workflow.step("Correct the benchmark", "benchmark corrected", _OPEN[:3], HANDLERS, awaited=False)

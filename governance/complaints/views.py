@@ -5,7 +5,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods
 
 from audit.canonical import digest_of, sha256
 from calculations.errors import Refusal
@@ -15,6 +14,7 @@ from governance.complaints.forms import PublicForm
 from governance.complaints.models import Complaint
 from governance.views.cases import Facts
 from outbox.models import Mail
+from pages.access import takes_form
 from pages.limits import TooMany, count_submission
 
 
@@ -39,7 +39,7 @@ def facts(complaint: Complaint) -> Facts:
 
 
 @never_cache
-@require_http_methods(["GET", "HEAD", "POST"])
+@takes_form
 def public_form(request: HttpRequest) -> HttpResponse:
     form, status = PublicForm(request.POST, request.FILES) if request.method == "POST" else PublicForm(), 200
     token = request.POST.get("token") or secrets.token_hex(16)

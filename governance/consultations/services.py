@@ -11,7 +11,7 @@ from audit import log
 from audit.canonical import canonical
 from benchmarks.models import Family, Notice
 from benchmarks.notices import issue_notice
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from calculations.explanations import counted
 from governance.bodies import policy_of
 from governance.cases import refer
@@ -19,7 +19,7 @@ from governance.consultations.feedback import feedback_on
 from governance.consultations.models import USUAL_DAYS, Consultation, without_addresses
 from governance.decisions import Approval, Paper
 from governance.models import Case, Motion, Purpose
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from outbox.mail import queue_mail, site_address
 from people.models import Role, User, salted_digest
 from people.roles import NotPermitted, role_names

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from calculations.errors import Refusal
 from governance.consultations import services
@@ -18,6 +18,7 @@ from governance.consultations.forms import ResponseForm
 from governance.consultations.models import USUAL_DAYS, Consultation
 from governance.consultations.responding import respond
 from governance.views.cases import Facts
+from pages.access import takes_form
 from pages.limits import TooMany, count_submission
 from pages.states import State
 from people.models import User
@@ -65,7 +66,7 @@ def public_list(request: HttpRequest) -> HttpResponse:
 
 
 @never_cache
-@require_http_methods(["GET", "HEAD", "POST"])
+@takes_form
 def public_page(request: HttpRequest, reference: str) -> HttpResponse:
     case, now = get_object_or_404(_public(), reference=reference), timezone.now()
     form, status = ResponseForm(request.POST if request.method == "POST" else None), 200

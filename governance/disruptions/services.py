@@ -7,14 +7,14 @@ from audit import log
 from benchmarks.models import Benchmark, Notice
 from benchmarks.notices import issue_notice
 from benchmarks.rulebook import Rulebook
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from fixings import interrupting
 from governance.bodies import policy_of
 from governance.cases import refer
 from governance.decisions import Approval, Paper
 from governance.disruptions.models import Disruption
 from governance.models import Motion, Purpose
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from people.models import Role, User
 from people.roles import require_role
 

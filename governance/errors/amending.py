@@ -5,7 +5,7 @@ from datetime import datetime, time
 from typing import Any
 
 from benchmarks.rulebook import Rulebook
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from calculations.explanations import counted
 from calculations.instants import nanoseconds
 from fixings.corrections import latest_run
@@ -15,7 +15,6 @@ from fixings.runs import fixing_of
 from governance.cases import File
 from governance.errors.models import ErrorCase
 from governance.errors.workflow import HANDLERS, UNDECIDED, workflow
-from governance.workflow import required
 from marketdata.exclusions import Exclusion, described, matching
 from marketdata.inputs import rows_of
 from marketdata.reading import SOURCE_COLUMN

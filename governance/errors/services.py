@@ -5,12 +5,12 @@ from datetime import date, datetime, timedelta
 
 from audit import log
 from benchmarks.models import Benchmark
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from fixings import corrections
 from fixings.judgement import add_remark
 from fixings.models import Publication, Remark
 from governance.action_items.services import raise_action
-from governance.cases import File, described, refer, require_unchanged, store_attachments
+from governance.cases import File, refer, require_unchanged, store_attachments, with_files
 from governance.decisions import Approval, Paper, approved_by
 from governance.errors.amending import amendments_of, start_again
 from governance.errors.assessing import Assessment, policy_on, summary_of
@@ -18,7 +18,6 @@ from governance.errors.models import ErrorCase
 from governance.errors.workflow import APPROVERS, HANDLERS, UNDECIDED, workflow
 from governance.models import Case, Motion, Purpose
 from governance.models.bodies import OC
-from governance.workflow import required
 from people.models import PARTICIPANTS, User
 from people.roles import require_role
 
@@ -197,7 +196,7 @@ def close(case: ErrorCase, *, root_cause: str, no_action_reason: str = "", by: U
 
 @workflow.step("Add a note or files", "note added", [*UNDECIDED, *_DECIDED], PARTICIPANTS, awaited=False)
 def add_note(case: ErrorCase, *, note: str, attachments: Sequence[File] = (), by: User, at: datetime) -> str:
-    return f"{required(note, 'a note')}\n{described(store_attachments(case, attachments, by, at))}".strip()
+    return with_files(required(note, "a note"), case, attachments, by, at)
 
 
 @workflow.step(

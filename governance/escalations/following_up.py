@@ -8,7 +8,7 @@ from audit import log
 from benchmarks.rulebook import Rulebook
 from fixings.models import Publication
 from governance.errors.models import ErrorCase
-from governance.errors.services import open_error, undecided_error
+from governance.errors.services import open_error
 from governance.errors.workflow import UNDECIDED
 from governance.errors.workflow import workflow as errors
 from governance.escalations.judging import ASKING, take_back, workflow
@@ -46,13 +46,19 @@ def report_derived_values_left_out(at: datetime) -> None:
     """
     held = {"applied__publications__determination__held": True}
     for case in workflow.cases().filter(**held, applied__publications__published_at__gte=at - _LOOK_BACK):
+        text = f"It waited for a held value, which judgement then replaced: {case.title}. Recalculate it."
         for value in _left_out(case):
-            place = (value.benchmark, value.fixing_date)
-            with log.changing():
-                reported = errors.cases().filter(parent=case, benchmark=place[0], fixing_date=place[1]).exists()
-                if not reported and not undecided_error(*place):
-                    text = f"It waited for a held value, which judgement then replaced: {case.title}. Recalculate it."
-                    open_error(*place, f"No Publication of {value}", text, case, None, at)
+            if not _is_reported(value, case):
+                with log.changing():
+                    if not _is_reported(value, case):
+                        open_error(
+                            value.benchmark, value.fixing_date, f"No Publication of {value}", text, case, None, at
+                        )
+
+
+def _is_reported(value: Publication, case: Escalation) -> bool:
+    of_day = ErrorCase.objects.filter(benchmark=value.benchmark, fixing_date=value.fixing_date)
+    return of_day.filter(Q(parent=case) | Q(state__in=UNDECIDED)).exists()
 
 
 def _left_out(case: Escalation) -> list[Publication]:

@@ -10,7 +10,7 @@ from audit import log
 from audit.actions import Action
 from benchmarks.models import Benchmark
 from benchmarks.rulebook import Fixing, Rulebook
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from fixings import judgement
 from fixings.models import Publication
 from governance.bodies import policy_of
@@ -19,7 +19,7 @@ from governance.decisions import Approval, Paper, approved_by, void
 from governance.errors.services import open_error, undecided_error
 from governance.escalations.models import Escalation
 from governance.models import Motion, Purpose, Vote
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from people.models import Role, User
 from people.roles import require_role
 

@@ -11,9 +11,8 @@ from benchmarks.models import Benchmark, Family, MethodologyVersion
 from benchmarks.rulebook import Rulebook
 from benchmarks.versions import last_version
 from calculations.engines import ENGINES
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.launches.models import Launch
-from governance.workflow import required
 
 _KEY = "has up to 60 lower-case letters, digits, hyphens, underscores and full stops, and starts with a letter or digit"
 _FAULTS = {

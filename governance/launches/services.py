@@ -11,12 +11,12 @@ from benchmarks.loading import create_benchmark, create_family
 from benchmarks.models import Family, Notice
 from benchmarks.notices import issue_notice
 from benchmarks.versions import adopt, following_version
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.decisions import Approval, Paper, approved_by, due_before
 from governance.launches import guards
 from governance.launches.models import Launch
 from governance.models import Motion, Purpose
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from people.models import Role, User
 from people.roles import require_role
 
@@ -153,11 +153,7 @@ def withdraw(case: Launch, *, reason: str, by: User, at: datetime) -> str:
 
 def close_those_live(at: datetime) -> None:
     due = workflow.cases().filter(state="announced", first_day__lte=at.date())
-    if due.exists():
-        with log.changing():
-            for case in due:
-                case.state = "live"
-                workflow.record(case, WENT_LIVE, None, at)
+    workflow.move_due(due, "live", WENT_LIVE, at)
 
 
 workflow.chores.append(close_those_live)

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from functools import partial
 
 from audit import log
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance import decisions
 from governance.action_items.services import raise_action
 from governance.bodies import ANY_SEAT, OFFICERS, is_seated, require_seat, seats_on
@@ -15,7 +15,7 @@ from governance.meetings.models import Meeting
 from governance.meetings.reminders import meetings_to_call
 from governance.models import Body, Case, Membership, Motion, Referral, Vote
 from governance.seated import BY_OFFICERS, SEATED, BodyWorkflow, unless_officer
-from governance.workflow import Stage, required
+from governance.workflow import Stage
 from outbox.mail import queue_mail, site_address
 from pages.tags import moment
 from people.models import User

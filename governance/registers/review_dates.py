@@ -2,7 +2,6 @@
 
 from datetime import date, datetime, timedelta
 
-from audit import log
 from calculations.errors import Refusal
 from governance.models import Case
 from governance.workflow import C, Workflow
@@ -30,10 +29,6 @@ def watch_dates(workflow: Workflow[C]) -> None:
 
     def mark_what_is_due(at: datetime) -> None:
         near = workflow.cases().filter(state="current", due_on__lte=at.date() + NOTICE)
-        if near.exists():
-            with log.changing():
-                for entry in near:
-                    entry.state = "due"
-                    workflow.record(entry, fell_due, None, at, f"On {entry.due_on}.")
+        workflow.move_due(near, "due", fell_due, at, lambda entry: f"On {entry.due_on}.")
 
     workflow.chores.append(mark_what_is_due)

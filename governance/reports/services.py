@@ -8,20 +8,20 @@ from django.db.models import QuerySet
 from audit import log
 from audit.canonical import digest_of
 from benchmarks.models import Benchmark
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from fixings.models import HoldProposal, Run
 from governance.bodies import seats_on
-from governance.cases import File, described, store_attachments
+from governance.cases import File, store_attachments, with_files
 from governance.models import Membership
 from governance.models.bodies import OC
 from governance.reports.models import Report
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from outbox.mail import site_address
-from people.models import Role, RoleGrant, User, in_force_on
+from people.models import BUT_AUDITOR, Role, RoleGrant, User, in_force_on
 from people.roles import require_role
 
 HANDLERS = (Role.COMPLIANCE,)
-REPORTERS = tuple(role for role in Role if role != Role.AUDITOR)
+REPORTERS = BUT_AUDITOR
 _FLAG_WITHIN = timedelta(days=31)  # long enough to outlast an outage of the schedule
 _TAKE_UP_WITHIN, _REVIEW_WITHIN, _REPORT_WITHIN = timedelta(days=2), timedelta(days=30), timedelta(days=1)
 
@@ -161,7 +161,7 @@ def conclude(
     report.state = "reported" if report.reported_on else "to-report" if reportable else "closed"
     report.due_on = at.date() + _REPORT_WITHIN
     verdict = "It is a matter for the authority." if reportable else "It is not a matter for the authority."
-    return f"{verdict} {findings}\n{described(store_attachments(report, attachments, by, at))}".strip()
+    return with_files(f"{verdict} {findings}", report, attachments, by, at)
 
 
 @workflow.step(
@@ -193,14 +193,14 @@ def record_notification(
     if report.state != "reviewing":
         report.state = "reported"
     required(summary, "what was reported")
-    return f"{summary}\n{described(store_attachments(report, attachments, by, at))}".strip()
+    return with_files(summary, report, attachments, by, at)
 
 
 @workflow.step(
     "Add a note or files", "note added", list(workflow.stages), HANDLERS, assignee=True, awaited=False, bar=_is_about
 )
 def add_note(report: Report, *, note: str, attachments: Sequence[File] = (), by: User, at: datetime) -> str:
-    return f"{required(note, 'a note')}\n{described(store_attachments(report, attachments, by, at))}".strip()
+    return with_files(required(note, "a note"), report, attachments, by, at)
 
 
 @workflow.step(

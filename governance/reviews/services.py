@@ -8,14 +8,14 @@ from audit import log
 from benchmarks.models import Benchmark, Family
 from benchmarks.rulebook import Rulebook
 from benchmarks.versions import adopt, following_version
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.action_items.services import OWNERS, raise_action
 from governance.decisions import Approval, Paper, approved_by
 from governance.models import Motion, Purpose
 from governance.reviews.figures import figures_of, levels_in_words
 from governance.reviews.models import Review
 from governance.reviews.timetable import TIME_TO_REVIEW, Due, next_review
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from people.models import Role, User
 from people.roles import require_role
 

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from django.db.models import Min
 
 from benchmarks.models import Family
+from calculations.calendars import years_after
 from governance.changes.models import Change
 from governance.reviews.models import Review
 
@@ -31,16 +32,12 @@ def next_review(family: Family, subject: Review.Subject) -> Due:
     else:
         since = period_from = family.versions.aggregate(first=Min("approved_on"))["first"]
     years, cause = _EVERY[subject]
-    due = Due(_years_after(since, years), cause, period_from)
+    due = Due(years_after(since, years), cause, period_from)
     if subject == Review.Subject.STATEMENT and (change := _material_change(family, period_from)):
         approved_on, reference = change
         if approved_on + TIME_TO_REVIEW < due.on:
             return Due(approved_on + TIME_TO_REVIEW, f"The material change {reference}.", period_from)
     return due
-
-
-def _years_after(day: date, years: int) -> date:
-    return day.replace(year=day.year + years, day=28 if (day.month, day.day) == (2, 29) else day.day)
 
 
 def _material_change(family: Family, since: date) -> tuple[date, str] | None:

@@ -13,10 +13,11 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, URLResolver, include, path
 from django.utils import timezone
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from audit import log
 from audit.canonical import digest_of
+from audit.views import timeline_for
 from calculations.errors import Refusal
 from governance.cases import note_read, open_once, require_unchanged
 from governance.electorate import electorates
@@ -24,14 +25,13 @@ from governance.forms import StepForm
 from governance.models import Case
 from governance.views.case_lists import CaseFilter, CaseTable, RestrictedTable, StateFilter
 from governance.workflow import WORKFLOWS, C, Step, Workflow
-from pages.access import StaffRequest, require_in_family, requires
+from pages.access import StaffRequest, require_in_family, requires, takes_form
 from pages.forms import refusals_on
 from pages.lists import record_list
 from people.models import ANY_ROLE, Role, User
 
 Facts = Sequence[tuple[str, object]]
 SECTIONS: list["Pages[Any]"] = []
-_form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,9 @@ class Pages(Generic[C]):
         guard = requires(*ANY_ROLE)
         patterns = [path("", require_safe(guard(self.case_list)), name="list"), *self.more]
         if self.opening:
-            patterns.append(path("new/", _form_page(requires(*self.opening.roles)(self.open_case)), name="new"))
+            patterns.append(path("new/", takes_form(requires(*self.opening.roles)(self.open_case)), name="new"))
         patterns.append(path("<reference:reference>/", require_safe(guard(self.case_page)), name="case"))
-        patterns.append(path("<reference:reference>/<slug:name>/", _form_page(guard(self.step_page)), name="step"))
+        patterns.append(path("<reference:reference>/<slug:name>/", takes_form(guard(self.step_page)), name="step"))
         return path(f"governance/{self.workflow.slug}/", include((patterns, self.workflow.slug)))
 
     def is_open_to(self, user: User) -> bool:
@@ -137,8 +137,7 @@ class Pages(Generic[C]):
         if workflow.restricted:
             context["events"] = case.restricted_events.select_related("actor")
         else:
-            entries = log.timeline(case, *motions)
-            context["timeline"] = [(entry, entry.note.reason if hasattr(entry, "note") else "") for entry in entries]
+            context["timeline"] = timeline_for(user, case, *motions)
         return render(request, "governance/case.html", {**context, **self.context(case, user)})
 
     def step_page(self, request: StaffRequest, reference: str, name: str) -> HttpResponse:

@@ -9,13 +9,13 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from governance import decisions
 from governance.electorate import electorate_of
 from governance.models import Body, Motion, Vote
 from governance.workflow import READERS
-from pages.access import StaffRequest, requires
+from pages.access import StaffRequest, requires, takes_form
 from pages.forms import TextField, refusals_on
 from pages.lists import UNBROKEN, MomentColumn, RecordTable, StateColumn, record_list
 from people.models import User
@@ -70,7 +70,7 @@ def motion_list(request: StaffRequest) -> HttpResponseBase:
     )
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@takes_form
 @requires(*READERS)
 def motion_page(request: StaffRequest, reference: str) -> HttpResponse:
     motion, user, now = (

@@ -46,7 +46,7 @@ def grow(cases, user, number):
             )
         with log.changing():
             store_attachments(case, [("more.txt", b"More.")], user, NOW)
-            workflow.record(case, actions.FILE_ATTACHED, user, NOW, "More.")
+            workflow.record(case, actions.CASE_MOVED, user, NOW, "More.")
         if not workflow.restricted:
             raise_action(case, title="More", owner=user, due_on=NOW.date(), by=user, at=NOW)
             Conflict.objects.create(case=case, user=user, nature="More.", declared_at=NOW)

@@ -6,14 +6,14 @@ from typing import Any
 
 from audit import log
 from benchmarks.models import Family
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.action_items.services import raise_action
-from governance.cases import File, described, refer, store_attachments
+from governance.cases import File, refer, with_files
 from governance.models import Case
 from governance.models.bodies import OC
 from governance.registers.models import Audit
 from governance.registers.review_dates import KEEPERS, LIVE, WAITING, is_due, set_review, watch_dates
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from people.models import User
 from people.roles import require_role
 
@@ -58,7 +58,7 @@ def plan(
 def record_report(audit: Audit, *, opinion: str, attachments: Sequence[File] = (), by: User, at: datetime) -> str:
     audit.opinion, audit.state, audit.due_on = required(opinion, "the auditor's opinion"), "reported", None
     refer(audit, OC, f"The audit has reported. {opinion}", by, at)
-    return f"{opinion}\n{described(store_attachments(audit, attachments, by, at))}".strip()
+    return with_files(opinion, audit, attachments, by, at)
 
 
 def unanswered(audit: Audit) -> list[int]:

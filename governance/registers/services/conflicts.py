@@ -5,14 +5,15 @@ from datetime import date, datetime, timedelta
 from django.db.models import Q, QuerySet
 
 from audit import log
+from calculations.errors import required
 from governance.models import Conflict
 from governance.registers.models import Declaration
 from governance.registers.review_dates import KEEPERS, LIVE, WAITING, is_due, set_review, watch_dates
-from governance.workflow import WORKFLOWS, Stage, Workflow, required
-from people.models import Role, User
+from governance.workflow import WORKFLOWS, Stage, Workflow
+from people.models import BUT_AUDITOR, Role, User
 from people.roles import require_role
 
-DECLARERS = tuple(role for role in Role if role != Role.AUDITOR)
+DECLARERS = BUT_AUDITOR
 _ASSESSORS = (Role.COMPLIANCE,)
 _ASSESS_WITHIN = timedelta(days=14)
 

@@ -4,10 +4,10 @@ from datetime import date, datetime
 
 from audit import log
 from benchmarks.models import Family
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.registers.models import Policy, PolicyVersion
 from governance.registers.review_dates import KEEPERS, LIVE, WAITING, is_due, set_review, watch_dates
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from people.models import User
 from people.roles import require_role
 

@@ -5,13 +5,13 @@ from datetime import date, datetime
 
 from audit import log
 from benchmarks.models import Family
-from calculations.errors import Refusal
+from calculations.errors import Refusal, required
 from governance.action_items.services import raise_action
-from governance.cases import File, described, refer, store_attachments
+from governance.cases import File, refer, with_files
 from governance.models.bodies import OC
 from governance.registers.models import ThirdParty
 from governance.registers.review_dates import KEEPERS, LIVE, WAITING, is_due, set_review, watch_dates
-from governance.workflow import Stage, Workflow, required
+from governance.workflow import Stage, Workflow
 from marketdata.models import Source
 from people.models import User
 from people.roles import require_role
@@ -73,7 +73,7 @@ def review(
     next_due = set_review(party, next_review, at)
     if has_concerns:
         refer(party, OC, f"Review of a third party. {words}", by, at)
-    return f"{words}\n{next_due}\n{described(store_attachments(party, attachments, by, at))}".strip()
+    return with_files(f"{words}\n{next_due}", party, attachments, by, at)
 
 
 @workflow.step("Raise an action", "action raised", LIVE, KEEPERS, awaited=False)

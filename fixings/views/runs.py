@@ -121,6 +121,7 @@ def run_page(request: StaffRequest, key: str, day: date, revision: int) -> HttpR
     run, tenors = _find_run(request.user, key, day, revision)
     held = [tenor.determination for tenor in tenors if tenor.determination.held]
     late = Delivery.objects.filter(benchmark=run.benchmark, late=True, received_at__gte=run.calculated_at)
+    late = late.exclude(pk__in=[pin["delivery"] for pin in run.inputs])
     context = {
         "states": board.run_states(board.with_progress(Run.objects.all()).get(pk=run.pk), timezone.now()),
         "held": [tenor.determination for tenor in tenors if tenor.state == board.HELD],

@@ -61,6 +61,14 @@ def test_a_correction_is_a_new_revision_with_the_original_snapshot_times(market,
     assert all_replay()
 
 
+def test_a_revision_does_not_call_its_own_input_late(market, errors, client):
+    market.live_day(SONIA, MONDAY)
+    errors.republished(errors.corrected({"3Y": "4.130"}))
+    client.force_login(errors.staff["operator"])
+    pages = [client.get(f"/fixings/runs/{SONIA}/{MONDAY}/{revision}/").text for revision in (1, 2)]
+    assert ["resent.csv arrived" in page for page in pages] == [True, False]
+
+
 def test_it_reaches_the_next_days_level_3_and_what_is_adjusted_from_that(market, errors):
     market.live_day(SONIA, MONDAY)
     market.live_day(SONIA, TUESDAY, WITHOUT_3Y)

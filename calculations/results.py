@@ -106,6 +106,10 @@ class Engine:
     layout: str | None = None  # the kind of market data that it reads
     draws_snapshots: bool = False
     intraday: bool = False  # it runs a screen all day, and the day's value is its close
+    # Where most values need no history, days can be calculated apart. `observe` gives those values, by tenor and
+    # with no need of a working, and `complete` then gives each of the other tenors its outcome.
+    observe: Callable[[Any, Day], dict[str, Outcome]] | None = None
+    complete: Callable[[Any, Day, dict[str, Outcome], str], Outcome] | None = None
 
 
 def sift(rows: Rows, keep: Mask, fate: RowFate, fates: Counter[RowFate]) -> Rows:

@@ -51,6 +51,10 @@ def calculate(parameters: TickAverageParameters, day: Day) -> Calculation:
     return Calculation(outcomes, +fates)
 
 
+def observe(parameters: TickAverageParameters, day: Day) -> dict[str, Outcome]:
+    return {each.tenor: each for each in calculate(parameters, day).outcomes if each.value is not None}
+
+
 def _determine(
     parameters: TickAverageParameters, tenor: str, rows: Rows, start: int, fates: Counter[RowFate]
 ) -> Outcome:
@@ -121,4 +125,6 @@ def _explain_attempt(parameters: TickAverageParameters, attempt: Working) -> Ste
     return Step(title, bool(rate), verdict, headings, lines, (("Result", trimmed(rate)),) if rate else ())
 
 
-ENGINE = Engine("tick-average", "Tick average", TickAverageParameters, calculate, explain, layout="ticks")
+ENGINE = Engine(
+    "tick-average", "Tick average", TickAverageParameters, calculate, explain, layout="ticks", observe=observe
+)

@@ -55,6 +55,14 @@ def calculate(parameters: WaterfallParameters, day: Day) -> Calculation:
     return Calculation(outcomes, +fates)
 
 
+def observe(parameters: WaterfallParameters, day: Day) -> dict[str, Outcome]:
+    return {each.tenor: each for each in calculate(parameters, day).outcomes if each.level in OBSERVED}
+
+
+def complete(parameters: WaterfallParameters, day: Day, observed: dict[str, Outcome], tenor: str) -> Outcome:
+    return _interpolate(parameters, day, tenor, observed, [])
+
+
 def _interpolate(
     parameters: WaterfallParameters, day: Day, tenor: str, observed: dict[str, Outcome], attempts: list[Working]
 ) -> Outcome:

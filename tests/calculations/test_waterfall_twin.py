@@ -2,11 +2,13 @@ from collections import Counter
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from unittest.mock import patch
 
 from hypothesis import given
 
-from calculations.engines.waterfall import ENGINE
+from calculations.engines.waterfall import ENGINE, wholes
 from calculations.results import Day, EarlierValue, Level
+from calculations.rounding import fraction_text, trimmed
 from calculations.rows import Rows
 from tests.calculations.expectations import (
     CLOCK_CASES,
@@ -36,14 +38,17 @@ CASES = {
 }
 
 
-def calculate(market, quotes):
+def day_of(market, quotes):
     earlier_dates = (market.day - timedelta(days=3), market.day - timedelta(days=4))
     history = {(earlier_dates[0], t): EarlierValue(v, Level(level)) for t, (v, level) in market.yesterday.items()}
     # Neither an older value nor an earlier revision of the day's own may stand in.
     for tenor in market.given["standard_market_size"]:
         history[earlier_dates[1], tenor] = history[market.day, tenor] = EarlierValue(Decimal(9), Level.ONE)
-    day = Day(KEY, market.day, earlier_dates, history, Rows.of(twin.Quote._fields[1:], quotes), market.seed)
-    return ENGINE.calculate(ENGINE.parameters(**market.given), day)
+    return Day(KEY, market.day, earlier_dates, history, Rows.of(twin.Quote._fields[1:], quotes), market.seed)
+
+
+def calculate(market, quotes):
+    return ENGINE.calculate(ENGINE.parameters(**market.given), day_of(market, quotes))
 
 
 def compare(market, reached):
@@ -61,6 +66,10 @@ def compare(market, reached):
             assert share == shares[name] == max(shares.values())
         reached.update(value_cases(result.unrounded, result.level, rules["decimals"]))
         reached.update([f"{parameters.unit} level {result.level}", *edge_cases(market, outcome.tenor, result)])
+    observed = ENGINE.observe(parameters, day_of(market, market.quotes))
+    assert [(tenor, each.value, each.level, each.sources) for tenor, each in observed.items()] == [
+        (each.tenor, each.value, each.level, each.sources) for each in calculation.outcomes if each.level in ("1", "2")
+    ]
     fates = Counter(twin.row_fate(rules, market.day, results, quote) for quote in market.quotes)
     assert sum(calculation.row_fates.values()) == len(market.quotes)
     assert {fate.name: rows for fate, rows in calculation.row_fates.items()} == fates
@@ -138,3 +147,28 @@ def test_the_engine_agrees_with_its_twin_in_every_kind_of_market():
 @given(markets(), generators)
 def test_the_order_of_rows_changes_nothing(market, rng):
     assert calculate(market, in_another_order(rng, market.quotes)) == calculate(market, market.quotes)
+
+
+@seeded(60)
+@given(markets())
+def test_python_integers_give_what_int64_does(market):
+    with patch.object(wholes, "INT64_LIMIT", 0):
+        widened = calculate(market, market.quotes)
+    assert repr(widened) == repr(calculate(market, market.quotes))
+
+
+@seeded(100)
+@given(markets(), generators)
+def test_numbers_near_and_beyond_64_bits_stay_exact(market, rng):
+    """Prices and sizes get so many digits that each sum and product in turn passes the limit."""
+    price_step, size_step = (Fraction(1, 10 ** rng.choice([0, *range(4, 20), 30])) for _ in range(2))
+    shift, depth = rng.choice([0, 10**5, -(10**9), 10**14]), rng.choice([1, 1, 10**8, 10**13])
+
+    def moved(quote):
+        if not Fraction(quote.size):
+            return quote
+        price, size = Fraction(quote.price) + shift + price_step, Fraction(quote.size) * depth + size_step
+        return quote._replace(price=trimmed(fraction_text(price, 30)), size=trimmed(fraction_text(size, 30)))
+
+    market.quotes = [moved(quote) for quote in market.quotes]
+    compare(market, Counter())

@@ -1,13 +1,15 @@
 """Takes each tenor down the levels until one gives a rate."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from calculations.engines.waterfall.books import COLUMNS
 from calculations.engines.waterfall.parameters import WaterfallParameters
-from calculations.engines.waterfall.sampling import sample_level
-from calculations.instants import nanoseconds
-from calculations.results import Calculation, Day, EarlierValue, Level, Outcome, RowFate, Working, sift
+from calculations.engines.waterfall.sampling import Sample, sample_level
+from calculations.engines.waterfall.updates import Updates
+from calculations.engines.waterfall.working import attempts_of, row_fates_of
+from calculations.results import Calculation, Day, EarlierValue, Level, Outcome, RowFate, Working
 from calculations.rounding import fraction_text, round_half_away, value_text
 from calculations.rows import Rows
 from calculations.tenors import months, tenor_of
@@ -17,37 +19,31 @@ OBSERVED = (Level.ONE, Level.TWO, Level.IMPORTED)
 
 
 def calculate(parameters: WaterfallParameters, day: Day) -> Calculation:
-    times = parameters.timetable(day.fixing_date)
-    first, end = nanoseconds(times.input_from), nanoseconds(times.input_until)
+    updates = Updates.of(day.rows or Rows.of(COLUMNS, []))
+    in_window = updates.rows_between(*parameters.timetable(day.fixing_date).input_instants)
+
+    def rows_for(tenors: Sequence[str], *levels: int) -> int:
+        return sum(int(in_window[updates.series_of(tenors, level)].sum()) for level in levels)
+
     fates: Counter[RowFate] = Counter()
-    rows = day.rows or Rows.of(COLUMNS, [])
-    rows = sift(rows, (rows.timestamps >= first) & (rows.timestamps < end), RowFate.OUTSIDE_WINDOW, fates)
-    rows = sift(rows, rows["tenor"].where(parameters.tenors.__contains__), RowFate.OTHER_TENOR, fates)
-    from_dealer = rows["dealer"].where(bool)
+    fates[RowFate.OUTSIDE_WINDOW] = len(updates.rows) - int(in_window.sum())
+    fates[RowFate.OTHER_TENOR] = int(in_window.sum()) - rows_for(parameters.tenors, 1, 2)
+    fates[RowFate.OTHER_SOURCE] = rows_for(parameters.tenors, *({1, 2} - {*parameters.levels}))
+    fates[RowFate.NOT_NEEDED] = len(updates.rows) - fates.total()
 
     attempts: dict[str, list[Working]] = {tenor: [] for tenor in parameters.tenors}
     observed: dict[str, Outcome] = {}
-    for level, at_level in ((1, ~from_dealer), (2, from_dealer)):
-        if level not in parameters.levels:
-            fates[RowFate.OTHER_SOURCE] += int(at_level.sum())
-            continue
-        tenors = [tenor for tenor in parameters.tenors if tenor not in observed]
-        needed = rows.select(at_level & rows["tenor"].where(tenors.__contains__))
-        fates[RowFate.NOT_NEEDED] += int(at_level.sum()) - len(needed)
-        fates[RowFate.NOT_STANDING] += len(needed)
-        for tenor, sample in sample_level(parameters, day, level, needed, tenors).items():
-            fates.update(sample.row_fates)
-            fates[RowFate.NOT_STANDING] -= sample.row_fates.total()
-            attempts[tenor].append(sample.working)
-            if sample.rate is not None:
-                observed[tenor] = Outcome(
-                    tenor,
-                    round_half_away(sample.rate, parameters.decimals),
-                    Level(str(level)),
-                    {"attempts": attempts[tenor]},
-                    sample.venues,
-                    largest_quoter=sample.largest_quoter,
-                )
+    for sample in _samples(parameters, day, updates):
+        needed, stood = rows_for(sample.tenors, sample.level), row_fates_of(sample)
+        fates[RowFate.NOT_NEEDED] -= needed
+        fates[RowFate.NOT_STANDING] += needed - stood.total()
+        fates.update(stood)
+        for tenor, average, attempt in zip(sample.tenors, sample.averages, attempts_of(sample), strict=True):
+            attempts[tenor].append(attempt.working)
+            if average:
+                value, level = round_half_away(average.rate, parameters.decimals), Level(str(sample.level))
+                working = {"attempts": attempts[tenor]}
+                observed[tenor] = Outcome(tenor, value, level, working, average.venues, (), attempt.largest_quoter)
     outcomes = tuple(
         observed.get(tenor) or _interpolate(parameters, day, tenor, observed, attempts[tenor])
         for tenor in parameters.tenors
@@ -56,7 +52,23 @@ def calculate(parameters: WaterfallParameters, day: Day) -> Calculation:
 
 
 def observe(parameters: WaterfallParameters, day: Day) -> dict[str, Outcome]:
-    return {each.tenor: each for each in calculate(parameters, day).outcomes if each.level in OBSERVED}
+    decimals = parameters.decimals
+    observed = {
+        tenor: Outcome(tenor, round_half_away(each.rate, decimals), Level(str(sample.level)), {}, each.venues)
+        for sample in (_samples(parameters, day, Updates.of(day.rows)) if day.rows else ())
+        for tenor, each in zip(sample.tenors, sample.averages, strict=True)
+        if each
+    }
+    return {tenor: observed[tenor] for tenor in parameters.tenors if tenor in observed}
+
+
+def _samples(parameters: WaterfallParameters, day: Day, updates: Updates) -> Iterator[Sample]:
+    """Each level takes the tenors that those before it gave no rate."""
+    tenors = list(parameters.tenors)
+    for level in (1, 2):
+        if tenors and level in parameters.levels:
+            yield (sample := sample_level(parameters, day, level, updates, tenors))
+            tenors = [tenor for tenor, average in zip(tenors, sample.averages, strict=True) if not average]
 
 
 def complete(parameters: WaterfallParameters, day: Day, observed: dict[str, Outcome], tenor: str) -> Outcome:

@@ -1,128 +1,98 @@
 """Levels 1 and 2: take the snapshots, trim them and weight what remains."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress
 from math import lcm
+from operator import mul
 
-from calculations.engines.waterfall.books import Book, Standing, standing_books
+import numpy as np
+
+from calculations.engines.waterfall.books import Standing, standing_books
 from calculations.engines.waterfall.parameters import WaterfallParameters
-from calculations.engines.waterfall.snapshots import Fate, Snapshot, filled_sizes, take_snapshot
+from calculations.engines.waterfall.snapshots import HIGH, KEPT, LOW, Snapshots, take_snapshots
+from calculations.engines.waterfall.updates import Updates
+from calculations.engines.waterfall.wholes import Indices, Wholes
 from calculations.instants import MILLISECOND, SECOND, nanoseconds
-from calculations.results import Day, RowFate, Working
-from calculations.rounding import fraction_text, ratio_text, scaled, trimmed
-from calculations.rows import Rows
+from calculations.results import Day
+from calculations.rounding import decimals_of, scaled
 from calculations.seeds import snapshot_offset_ms
 
 
 @dataclass(frozen=True)
+class Average:
+    rate: Fraction
+    weights: list[int]  # of the snapshots that remained
+    venues: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Sample:
-    """One tenor at one level. It has a rate if enough snapshots remained."""
+    """Some tenors at one level. Lists and tables have an entry or a row for each tenor."""
 
-    working: Working
-    row_fates: Counter[RowFate]
-    rate: Fraction | None = None
-    venues: tuple[str, ...] = ()
-    largest_quoter: tuple[str, Fraction] | None = None
+    level: int
+    tenors: list[str]
+    size_texts: list[str]
+    sizes: list[int]
+    instants: list[int]
+    standing: Standing
+    snapshots: Snapshots
+    fates: Indices  # after trimming
+    bounds: Wholes  # a hundred times the two percentiles of the snapshots' total costs
+    averages: list[Average | None]  # where enough snapshots remained
 
 
-def sample_level(
-    parameters: WaterfallParameters, day: Day, level: int, rows: Rows, tenors: list[str]
-) -> dict[str, Sample]:
+def sample_level(parameters: WaterfallParameters, day: Day, level: int, updates: Updates, tenors: list[str]) -> Sample:
+    instants, shape = _instants(parameters, day, level), (len(tenors), parameters.blocks)
+    size_texts = [f"{parameters.market_size(level, tenor):f}" for tenor in tenors]
+    maximum_age = parameters.maximum_age_seconds * SECOND
+    standing = standing_books(updates, level, tenors, instants, maximum_age, max(map(decimals_of, size_texts)))
+    sizes = [scaled(text, standing.books.size_decimals) for text in size_texts]
+    snapshots = take_snapshots(standing, sizes, parameters.blocks, dealer_to_client=level == 2)
+
+    bids, offers = (snapshots.costs[:, side].reshape(shape) for side in (0, 1))
+    totals, fates = bids + offers, snapshots.fates.reshape(shape)
+    is_liquid = fates == KEPT
+    ascending, counts = np.sort(np.where(is_liquid, totals, totals.max(keepdims=True))), is_liquid.sum(axis=1)
+    low, high = (_percentile(ascending, counts, p) for p in (parameters.lower_percentile, parameters.upper_percentile))
+    fates = np.where(is_liquid & (100 * totals < low), LOW, np.where(is_liquid & (100 * totals > high), HIGH, fates))
+
+    fills, is_kept = snapshots.fills, fates == KEPT
+    counted = is_kept.take(fills.snapshot)
+    has_filled = np.zeros((len(tenors), len(standing.quoters)), dtype=bool)
+    has_filled[fills.snapshot[counted] // parameters.blocks, fills.quoter[counted]] = True
+    venues = [quoter.venue for quoter in standing.quoters]
+    averages: list[Average | None] = []
+    tables = (is_kept.tolist(), totals.tolist(), (offers - bids).tolist(), has_filled.tolist())
+    for size, kept, costs, spreads, filled in zip(sizes, *tables, strict=True):
+        widths = list(compress(spreads, kept))
+        if len(widths) < parameters.minimum_snapshots:
+            averages.append(None)
+            continue
+        common = lcm(*widths)
+        weights = [common // width for width in widths]
+        unit = size * 10**standing.books.price_decimals  # a side's cost over this is its weighted price
+        rate = Fraction(sum(map(mul, weights, compress(costs, kept))), 2 * unit * sum(weights))
+        averages.append(Average(rate, weights, tuple(dict.fromkeys(compress(venues, filled)))))
+    bounds = np.hstack((low, high))
+    return Sample(level, tenors, size_texts, sizes, instants, standing, snapshots, fates, bounds, averages)
+
+
+def _instants(parameters: WaterfallParameters, day: Day, level: int) -> list[int]:
     start = nanoseconds(parameters.timetable(day.fixing_date).window_start)
     block_ms = parameters.block_seconds * 1000
-    instants = [
+    return [
         start
         + (block * block_ms + snapshot_offset_ms(day.seed, day.key, day.fixing_date, level, block, block_ms))
         * MILLISECOND
         for block in range(parameters.blocks)
     ]
-    sizes = {tenor: f"{parameters.market_size(level, tenor):f}" for tenor in tenors}
-    standing = standing_books(rows, instants, parameters.maximum_age_seconds * SECOND, sizes.values())
-    return {tenor: _sample(parameters, level, tenor, sizes[tenor], instants, standing) for tenor in tenors}
 
 
-def _sample(
-    parameters: WaterfallParameters, level: int, tenor: str, size_text: str, instants: list[int], standing: Standing
-) -> Sample:
-    working: Working = {"level": str(level), "market_size": trimmed(size_text), "snapshots": []}
-    books = standing.books.get(tenor, [])
-    if not any(books):
-        return Sample(working, Counter())
-    size = scaled(size_text, standing.size_decimals)
-    unit = size * 10**standing.price_decimals  # a side's cost over this is its weighted price
-    snapshots = [take_snapshot(at_instant, size, dealer_to_client=level == 2) for at_instant in books]
-    if totals := sorted(snapshot.total_cost for snapshot in snapshots if snapshot.fate is Fate.KEPT):
-        low, high = _percentile(totals, parameters.lower_percentile), _percentile(totals, parameters.upper_percentile)
-        snapshots = [_trim(snapshot, low, high) for snapshot in snapshots]
-        working["bounds"] = [ratio_text(bound, 200 * unit) for bound in (low, high)]
-    working["snapshots"] = [
-        _describe(snapshot, instant, unit, standing) for snapshot, instant in zip(snapshots, instants, strict=True)
-    ]
-    kept = [snapshot for snapshot in snapshots if snapshot.fate is Fate.KEPT]
-    enough = len(kept) >= parameters.minimum_snapshots
-    fates = _row_fates(books, snapshots, enough)
-    if not enough:
-        return Sample(working, fates)
-
-    widths = [snapshot.offer_cost - snapshot.bid_cost for snapshot in kept]
-    common = lcm(*widths)
-    weights = [common // width for width in widths]
-    whole = sum(weights)
-    rate = Fraction(sum(w * snapshot.total_cost for w, snapshot in zip(weights, kept, strict=True)), 2 * unit * whole)
-    for entry, weight in zip((e for e in working["snapshots"] if e["fate"] == Fate.KEPT), weights, strict=True):
-        entry["weight"] = ratio_text(100 * weight, whole, 2)
-    shares = {quoter: filled / (2 * size * len(kept)) for quoter, filled in sorted(filled_sizes(kept, size).items())}
-    working["unrounded"] = fraction_text(rate)
-    working["shares"] = [
-        {"venue": quoter.venue, "dealer": quoter.dealer, "share": fraction_text(100 * share, 2)}
-        for quoter, share in shares.items()
-    ]
-    largest = max(shares, key=shares.__getitem__)
-    name = f"{largest.dealer} on {largest.venue}" if largest.dealer else largest.venue
-    return Sample(working, fates, rate, tuple(sorted({quoter.venue for quoter in shares})), (name, shares[largest]))
-
-
-def _percentile(ascending: list[int], percent: int) -> int:
-    """A hundred times the linearly interpolated percentile, which keeps it whole."""
-    below, part = divmod((len(ascending) - 1) * percent, 100)
-    return 100 * ascending[below] + (part and part * (ascending[below + 1] - ascending[below]))
-
-
-def _trim(snapshot: Snapshot, low: int, high: int) -> Snapshot:
-    if snapshot.fate is not Fate.KEPT or low <= 100 * snapshot.total_cost <= high:
-        return snapshot
-    return replace(snapshot, fate=Fate.LOW if 100 * snapshot.total_cost < low else Fate.HIGH)
-
-
-def _describe(snapshot: Snapshot, instant: int, unit: int, standing: Standing) -> Working:
-    def exact(amount: int, decimals: int) -> str:
-        return trimmed(ratio_text(amount, 10**decimals, decimals)) if decimals else str(amount)
-
-    entry: Working = {"at_ms": instant // MILLISECOND, "fate": snapshot.fate.value, "books": len(snapshot.books)}
-    if snapshot.uncrossed_size:
-        entry["uncrossed"] = exact(snapshot.uncrossed_size, standing.size_decimals)
-    if snapshot.fate is Fate.CROSSED:
-        entry["best"] = [exact(ladder[0][0], standing.price_decimals) for ladder in (snapshot.bids, snapshot.offers)]
-    elif snapshot.fate is Fate.THIN:
-        entry["depth"] = [
-            exact(sum(size for _, size in ladder), standing.size_decimals)
-            for ladder in (snapshot.bids, snapshot.offers)
-        ]
-    elif snapshot.fate is not Fate.EMPTY:
-        entry["vwb"] = ratio_text(snapshot.bid_cost, unit)
-        entry["vwo"] = ratio_text(snapshot.offer_cost, unit)
-        entry["vwamp"] = ratio_text(snapshot.total_cost, 2 * unit)
-    return entry
-
-
-def _row_fates(books: list[list[Book]], snapshots: list[Snapshot], enough: bool) -> Counter[RowFate]:
-    """A book that stood at several snapshots takes the best of its fates."""
-    fate_of = {book: RowFate.OTHER_CATEGORY for at_instant in books for book in at_instant}
-    fate_of |= {book: RowFate.DROPPED_SNAPSHOT for snapshot in snapshots for book in snapshot.books}
-    best = RowFate.USED if enough else RowFate.LEVEL_FAILED
-    fate_of |= {book: best for snapshot in snapshots if snapshot.fate is Fate.KEPT for book in snapshot.books}
-    fates: Counter[RowFate] = Counter()
-    for book, fate in fate_of.items():
-        fates[fate] += book.rows
-    return fates
+def _percentile(ascending: Wholes, counts: Indices, percent: int) -> Wholes:
+    """Of so many first in each row, as a column: a hundred times the linear interpolation, which keeps it whole."""
+    rows = np.arange(len(counts))
+    below, part = np.divmod(np.maximum(counts - 1, 0) * percent, 100)
+    lower, upper = ascending[rows, below], ascending[rows, below + (part > 0)]
+    percentiles: Wholes = 100 * lower + part * (upper - lower)
+    return percentiles[:, None]

@@ -1,13 +1,13 @@
-"""One snapshot: merge the books and fill the market size. All arithmetic is in whole numbers."""
+"""Merges the books and fills the market size, for every tenor and snapshot of a level at once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from fractions import Fraction
 
-from calculations.engines.waterfall.books import Book, Order, Quoter
+import numpy as np
 
-Ladder = list[Order]  # the total size at each price, best first
+from calculations.engines.waterfall.books import Standing
+from calculations.engines.waterfall.wholes import Indices, Wholes, holding, largest, ranges, run_edges, running
 
 
 class Fate(StrEnum):
@@ -19,104 +19,85 @@ class Fate(StrEnum):
     HIGH = "high"
 
 
-@dataclass(frozen=True, slots=True)
-class Snapshot:
-    """A side's cost is the sum of price times size over its fill: its weighted price times the market size."""
-
-    books: Sequence[Book]
-    bids: Ladder
-    offers: Ladder
-    uncrossed_size: int
-    fate: Fate
-    bid_cost: int = 0
-    offer_cost: int = 0
-
-    @property
-    def total_cost(self) -> int:
-        return self.bid_cost + self.offer_cost
+FATES = tuple(Fate)
+KEPT, EMPTY, CROSSED, THIN, LOW, HIGH = range(len(FATES))
 
 
-def take_snapshot(books: Sequence[Book], market_size: int, dealer_to_client: bool) -> Snapshot:
+@dataclass(frozen=True)
+class Fills:
+    """The orders at each price that a fill reached. A price's `taken` is shared among the `shown` there."""
+
+    snapshot: Indices
+    quoter: Indices
+    size: Wholes
+    taken: Wholes
+    shown: Wholes
+
+
+@dataclass(frozen=True)
+class Snapshots:
+    """A row for each snapshot and, where there are two columns, the bid side and then the offer side."""
+
+    fates: Indices
+    uncrossed: Wholes
+    best: Wholes
+    depths: Wholes
+    costs: Wholes  # the sum of price times size over the fill: the weighted price times the market size
+    fills: Fills
+
+
+def take_snapshots(standing: Standing, market_sizes: Sequence[int], blocks: int, dealer_to_client: bool) -> Snapshots:
+    """A ladder is one side of a snapshot, and a rung is all its orders at one price. They are sorted best first."""
+    books, count = standing.books, len(market_sizes) * blocks
+    book = standing.book[standing.is_chosen]
+    lengths = np.diff(books.edges)[book]
+    orders = ranges(books.edges[book], lengths)
+    span = len(books.prices) + 1
+    places = np.where(books.is_offer, span + books.price_ranks, span - 1 - books.price_ranks)
+    keys = np.repeat(standing.snapshot[standing.is_chosen] * (2 * span), lengths) + places.take(orders)
+    by_key = np.argsort(keys)
+    keys, orders = keys.take(by_key), orders.take(by_key)
+
+    # Running sums go through all the ladders, and trimming multiplies a snapshot's costs by up to 600.
+    most = max(market_sizes)
+    bound = max(largest(books.sizes) * (len(orders) + 1) + most, largest(books.prices) * most * max(2 * count, 600))
+    sizes, prices = holding(bound, books.sizes).take(orders), holding(bound, books.prices)
+    wanted = np.repeat(holding(bound, np.array(market_sizes, dtype=object)), blocks)
+
+    rung_edges = run_edges(keys)
+    rung_keys, before = keys.take(rung_edges[:-1]), running(sizes).take(rung_edges)
+    rung_prices = prices.take(books.price_ranks.take(orders.take(rung_edges[:-1])))
+    edges = np.searchsorted(rung_keys, np.arange(2 * count + 1) * span)
+    heights, floors = np.diff(edges), before[edges]
+    depths = np.diff(floors).reshape(count, 2)
+    best = np.append(rung_prices, holding(bound, np.zeros(1, dtype=np.int64)))[edges[:-1]].reshape(count, 2)
+    is_empty = (depths == 0).all(axis=1)
+    is_crossed = (depths > 0).all(axis=1) & (best[:, 0] >= best[:, 1])
+    uncrossed = np.zeros(count, dtype=sizes.dtype)
     if dealer_to_client:
-        books = _one_category_each(books)
-    bids = _ladder((book.bids for book in books), highest_first=True)
-    offers = _ladder((book.offers for book in books), highest_first=False)
-    if not bids and not offers:
-        return Snapshot(books, bids, offers, 0, Fate.EMPTY)
-    uncrossed = 0
-    while bids and offers and bids[0][0] >= offers[0][0]:
-        if not dealer_to_client:
-            return Snapshot(books, bids, offers, 0, Fate.CROSSED)
-        size = min(bids[0][1], offers[0][1])
-        uncrossed += size
-        for ladder in (bids, offers):
-            price, available = ladder[0]
-            ladder[:1] = [(price, available - size)] if available > size else []
-    bid_cost, offer_cost = _cost(bids, market_size), _cost(offers, market_size)
-    if bid_cost is None or offer_cost is None:
-        return Snapshot(books, bids, offers, uncrossed, Fate.THIN)
-    return Snapshot(books, bids, offers, uncrossed, Fate.KEPT, bid_cost, offer_cost)
+        # Matching best against best removes the most that could trade at any one price.
+        bids = np.flatnonzero(np.repeat(np.arange(2 * count) % 2 == 0, heights))
+        ladder, place = np.divmod(rung_keys[bids], span)
+        offered = before[np.searchsorted(rung_keys, (ladder + 2) * span - 1 - place, side="right")] - floors[ladder + 1]
+        np.maximum.at(uncrossed, ladder // 2, np.minimum(before[bids + 1] - floors[ladder], offered))
+        depths, is_crossed = depths - uncrossed[:, None], np.zeros(count, dtype=bool)
 
+    start = floors[:-1] + np.repeat(uncrossed, 2)
+    end = start + np.repeat(wanted, 2)
+    taken = np.minimum(before[1:], np.repeat(end, heights)) - np.maximum(before[:-1], np.repeat(start, heights))
+    reached = np.flatnonzero(taken > 0)
+    taken = taken[reached]
+    costs = np.diff(running(taken * rung_prices[reached])[np.searchsorted(reached, edges)]).reshape(count, 2)
+    is_thin = (depths < wanted[:, None]).any(axis=1)
+    fates = np.where(is_empty, EMPTY, np.where(is_crossed, CROSSED, np.where(is_thin, THIN, KEPT)))
 
-def filled_sizes(snapshots: Iterable[Snapshot], market_size: int) -> dict[Quoter, Fraction]:
-    """The size that each quoter filled. Quoters at one price share its fill in proportion to their sizes."""
-    parts: dict[tuple[Quoter, int], int] = {}  # numerators by denominator, as adding fractions is slow
-    for snapshot in snapshots:
-        for ladder, side in ((snapshot.bids, "bids"), (snapshot.offers, "offers")):
-            taken = dict(_fill(ladder, market_size))
-            shown = dict.fromkeys(taken, 0)
-            orders: list[tuple[Quoter, int, int]] = [
-                (book.quoter, price, size)
-                for book in snapshot.books
-                for price, size in getattr(book, side)
-                if price in taken
-            ]
-            for _, price, size in orders:
-                shown[price] += size
-            for quoter, price, size in orders:
-                key, part = (quoter, 1), size
-                if taken[price] != shown[price]:
-                    key, part = (quoter, shown[price]), size * taken[price]
-                parts[key] = parts.get(key, 0) + part
-    filled: dict[Quoter, Fraction] = {}
-    for (quoter, denominator), numerator in parts.items():
-        filled[quoter] = filled.get(quoter, 0) + Fraction(numerator, denominator)
-    return filled
-
-
-def _one_category_each(books: Sequence[Book]) -> list[Book]:
-    chosen: dict[Quoter, Book] = {}
-    for book in books:
-        rival = chosen.get(book.quoter)
-        if rival is None or _rank(book) < _rank(rival):
-            chosen[book.quoter] = book
-    return list(chosen.values())
-
-
-def _rank(book: Book) -> tuple[bool, int, int, str]:
-    one_sided = not (book.bids and book.offers)
-    spread = 0 if one_sided else min(book.offers)[0] - max(book.bids)[0]
-    return one_sided, spread, -sum(size for _, size in book.bids + book.offers), book.client_category
-
-
-def _ladder(sides: Iterable[list[Order]], highest_first: bool) -> Ladder:
-    sizes: dict[int, int] = {}
-    for orders in sides:
-        for price, size in orders:
-            sizes[price] = sizes.get(price, 0) + size
-    return sorted(sizes.items(), reverse=highest_first)
-
-
-def _fill(ladder: Ladder, market_size: int) -> Ladder:
-    """The orders that fill the size, the last in part; none if the ladder is too thin."""
-    wanted = market_size
-    for at, (price, size) in enumerate(ladder):
-        if size >= wanted:
-            return [*ladder[:at], (price, wanted)]
-        wanted -= size
-    return []
-
-
-def _cost(ladder: Ladder, market_size: int) -> int | None:
-    fill = _fill(ladder, market_size)
-    return sum([price * size for price, size in fill]) if fill else None
+    widths = rung_edges[reached + 1] - rung_edges[reached]
+    filled = ranges(rung_edges[reached], widths)
+    fills = Fills(
+        keys[filled] // (2 * span),
+        np.repeat(standing.quoter[standing.is_chosen], lengths)[by_key[filled]],
+        sizes[filled],
+        np.repeat(taken, widths),
+        np.repeat(before[reached + 1] - before[reached], widths),
+    )
+    return Snapshots(fates, uncrossed, best, depths, costs, fills)

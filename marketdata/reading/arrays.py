@@ -34,28 +34,6 @@ def column_from(array: pa.ChunkedArray) -> Column:
     return Column(codes, chunks[0].dictionary.to_pylist())
 
 
-class GrowingColumn:
-    """Its codes are as narrow as its values allow, until `respelt` widens them: a large file has both at once."""
-
-    def __init__(self) -> None:
-        self._code_of: dict[str, int] = {}
-        self._codes: list[NDArray[Any]] = []
-
-    def extend(self, array: pa.ChunkedArray) -> None:
-        chunks, known = array.unify_dictionaries().chunks, self._code_of
-        recoding = [
-            known.setdefault(value, len(known)) for chunk in chunks[:1] for value in chunk.dictionary.to_pylist()
-        ]
-        kind = np.uint8 if len(known) <= 2**8 else np.uint16 if len(known) <= 2**16 else np.int32
-        code_of, is_same = np.array(recoding, kind), recoding == list(range(len(recoding)))
-        for codes in (_view(chunk.indices, np.int32) for chunk in chunks):
-            self._codes.append(codes.astype(kind) if is_same else code_of.take(codes))
-
-    def finished(self) -> Column:
-        codes, self._codes = self._codes, []
-        return Column(np.concatenate(codes or [np.empty(0, np.int32)]), list(self._code_of))
-
-
 def instants_from(array: pa.ChunkedArray) -> NDArray[np.int64]:
     return np.concatenate([np.empty(0, np.int64), *(_view(chunk, np.int64) for chunk in array.chunks)])
 

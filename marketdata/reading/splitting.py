@@ -1,4 +1,4 @@
-"""Splits a table's text into columns with Arrow. Python's slower reader finds faults and lines."""
+"""Splits a table's text into columns, by scanning it or with Arrow. Python's slower reader finds faults and lines."""
 
 import csv
 import io
@@ -6,8 +6,9 @@ import re
 from collections import deque
 from collections.abc import Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -16,9 +17,11 @@ from numpy.typing import NDArray
 
 from calculations.rows import Column
 from marketdata.reading import limits, progress
-from marketdata.reading.arrays import INSTANT, TEXT, GrowingColumn, arrow_reader, instants_from
+from marketdata.reading.arrays import INSTANT, TEXT, arrow_reader, column_from, instants_from
 from marketdata.reading.faults import MOST_FAULTS, Fault
 from marketdata.reading.framing import ALIGNED, Frame
+from marketdata.reading.growing import GrowingColumn
+from marketdata.reading.scanning import Grid, Scanned, Unusual
 from marketdata.reading.text import Text
 from marketdata.reading.timestamps import EARLIEST, END
 
@@ -26,7 +29,6 @@ if TYPE_CHECKING:
     from _csv import Reader
 
 _AHEAD = min(pa.cpu_count(), 8)  # pieces that are parsed at once
-Parsed = tuple[bytes, Any]  # a piece, and its table or, if Arrow refuses it, None
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,17 @@ class Split:
     columns: dict[int, Column]
     instants: NDArray[np.int64] | None = None
     faults: list[Fault] = field(default_factory=list)  # rows left out, as they do not match the header
+
+
+class Part(NamedTuple):
+    """The cells of one piece."""
+
+    length: int
+    columns: dict[int, Column | Scanned]
+    instants: NDArray[np.int64] | None
+
+
+Parsed = tuple[bytes, Part | None]  # a piece, and its cells unless Arrow refuses it
 
 
 class Splitter:
@@ -52,13 +65,13 @@ class Splitter:
         limits.require_within(self._text.name, self._text.line_ends(self._frame.end), limits.MOST_ROWS, "rows")
         columns, length, is_ragged = {at: GrowingColumn() for at in wanted}, 0, False
         faults: list[Fault] = []
-        for piece, table in self._tables(dict.fromkeys(wanted, TEXT), tidy=True):
-            if table is None:
+        for piece, part in self._parts(wanted, None, tidy=True):
+            if part is None:
                 faults, is_ragged = faults if is_ragged else self._ragged_rows(), True
-                table = self._parse_whole_rows(piece, wanted)
-            length += len(table)
+                part = self._parse_whole_rows(piece, wanted)
+            length += part.length
             for at, column in columns.items():
-                column.extend(table[str(at)])
+                column.extend(part.columns[at])
             if len(faults) > MOST_FAULTS:
                 break
         return Split(length, {at: column.finished() for at, column in columns.items()}, faults=faults)
@@ -69,26 +82,28 @@ class Splitter:
 
     def _split_with_instants(self, wanted: Collection[int], time_at: int) -> Split | None:
         columns, instants, length = {at: GrowingColumn() for at in wanted if at != time_at}, [], 0
-        for _, table in self._tables(dict.fromkeys(wanted, TEXT) | {time_at: INSTANT}, tidy=False):
-            if table is None:
+        for _, part in self._parts(columns.keys(), time_at, tidy=False):
+            if part is None or part.instants is None:
                 return None
-            instants.append(instants_from(table[str(time_at)]))
-            if not len(table) or instants[-1].min() < EARLIEST or instants[-1].max() >= END:
+            if not part.length or part.instants.min() < EARLIEST or part.instants.max() >= END:
                 return None
-            length += len(table)
+            instants.append(part.instants)
+            length += part.length
             limits.require_within(self._text.name, length, limits.MOST_ROWS, "rows")
             for at, column in columns.items():
-                column.extend(table[str(at)])
+                column.extend(part.columns[at])
         if not length:
             return None
         return Split(length, {at: column.finished() for at, column in columns.items()}, np.concatenate(instants))
 
-    def _tables(self, types: dict[int, pa.DataType], *, tidy: bool) -> Iterator[Parsed]:
-        """Arrow parses the next few pieces while this thread reads and takes in others."""
+    def _parts(self, texts: Collection[int], time_at: int | None, *, tidy: bool) -> Iterator[Parsed]:
+        """Other threads split the next few pieces while this one reads and takes in others."""
 
         def parse(piece: bytes) -> Parsed:
             try:
-                return piece, self._parse(piece, types)
+                with suppress(Unusual):
+                    return piece, self._scan(piece, texts, time_at)
+                return piece, self._parse(piece, texts, time_at)
             except pa.ArrowInvalid:
                 return piece, None
 
@@ -111,12 +126,28 @@ class Splitter:
             yield self._blank_row.sub(b"\n", b"\n" + piece)[1:] if tidy else piece
             progress.report(f"Reading {self._text.name}", end, frame.end)
 
-    def _parse(self, piece: bytes, types: dict[int, pa.DataType]) -> pa.Table:
+    def _scan(self, piece: bytes, texts: Collection[int], time_at: int | None) -> Part:
+        grid, instants = Grid(piece, self._separator, len(self._frame.headings)), None
+        if time_at is not None:
+            lines, counts = grid.runs(time_at)  # the rows of a book share its time, which is then read once
+            instants = instants_from(self._table(lines, 1, {0: INSTANT})["0"])
+            if len(instants) != len(counts):  # an empty cell made a blank line
+                raise Unusual
+            instants = instants.repeat(counts)
+        return Part(grid.length, {at: grid.column(at) for at in texts}, instants)
+
+    def _parse(self, piece: bytes, texts: Collection[int], time_at: int | None) -> Part:
+        types = dict.fromkeys(texts, TEXT) | ({} if time_at is None else {time_at: INSTANT})
+        table = self._table(piece, len(self._frame.headings), types)
+        instants = None if time_at is None else instants_from(table[str(time_at)])
+        return Part(len(table), {at: column_from(table[str(at)]) for at in texts}, instants)
+
+    def _table(self, piece: bytes, width: int, types: dict[int, pa.DataType]) -> pa.Table:
         has_quotes, named = b'"' in piece, {str(at): kind for at, kind in types.items()}
         return pyarrow.csv.read_csv(
             arrow_reader(piece or b"\n", self._frame.end),
             pyarrow.csv.ReadOptions(
-                column_names=[*map(str, range(len(self._frame.headings)))], block_size=len(piece) + 2
+                column_names=[*map(str, range(width))], block_size=len(piece) + 2, use_threads=False
             ),
             pyarrow.csv.ParseOptions(
                 delimiter=self._separator, quote_char='"' if has_quotes else False, newlines_in_values=has_quotes
@@ -124,11 +155,11 @@ class Splitter:
             pyarrow.csv.ConvertOptions(column_types=named, include_columns=[*named], null_values=[], check_utf8=False),
         )
 
-    def _parse_whole_rows(self, piece: bytes, wanted: Collection[int]) -> pa.Table:
+    def _parse_whole_rows(self, piece: bytes, wanted: Collection[int]) -> Part:
         kept, width = io.StringIO(), len(self._frame.headings)
         whole = (cells[:width] for cells in self._reader(piece) if cells and self._is_whole(cells))
         csv.writer(kept, delimiter=self._separator).writerows(whole)
-        return self._parse(kept.getvalue().encode(), dict.fromkeys(wanted, TEXT))
+        return self._parse(kept.getvalue().encode(), wanted, None)
 
     def _is_whole(self, cells: list[str]) -> bool:
         """A sheet may have a note beside its table. In text, a cell too many may be a number split at its comma."""

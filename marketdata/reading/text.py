@@ -14,7 +14,8 @@ from marketdata.reading.faults import Fault, refusal
 from marketdata.reading.limits import LONGEST_LINE
 from marketdata.reading.streams import CHUNK, chunks_of, size_of, spooled, stream_of
 
-PIECE = 8 * CHUNK
+PIECE = 2 * CHUNK  # small enough for the processor's cache, and for its memory to be used again
+_TELLS_ENCODING = 8 * CHUNK
 
 
 @dataclass
@@ -54,13 +55,13 @@ class Text:
                 raise self.fault_at(start + at, "there is a zero byte, so the file is binary or damaged")
             if (at := _long_line(piece)) >= 0:
                 raise self.fault_at(start + at, f"the line is longer than {LONGEST_LINE:,} bytes")
-            yield start + len(piece), self.in_utf8(piece, start)
+            yield start + len(piece), self._in_utf8(piece, start, end)
             start += len(piece)
 
-    def in_utf8(self, raw: bytes, start: int) -> bytes:
+    def _in_utf8(self, raw: bytes, start: int, end: int) -> bytes:
         if raw.isascii():
             return raw
-        self.encoding = self.encoding or narrow_encoding(raw)
+        self.encoding = self.encoding or narrow_encoding(self.read(start, min(_TELLS_ENCODING, end - start)))
         try:
             text = raw.decode(self.encoding)
         except UnicodeDecodeError as error:

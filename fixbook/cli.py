@@ -1,5 +1,6 @@
 """The `fixbook` command. It imports only the command asked for, so that `calc` starts without Django."""
 
+import gc
 import os
 import sys
 from argparse import ArgumentParser
@@ -19,6 +20,7 @@ class Needs(Enum):
 
 COMMANDS = {
     "calc": (Needs.NOTHING, "Calculate a day's values from files, and store nothing"),
+    "backtest": (Needs.NOTHING, "Run a methodology over a period, from files or stored input, and publish nothing"),
     "simulate": (Needs.NOTHING, "Write seeded, realistic input files"),
     "init": (Needs.DJANGO, "Create or upgrade the database and keys"),
     "demo": (Needs.DJANGO, "Set up a simulated installation and serve it"),
@@ -51,6 +53,8 @@ def main() -> None:
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may have no € or √
     try:
+        if sys.argv[1:2] == ["calc"]:
+            _import_for_good("fixbook.commands.calc")
         run(sys.argv[1:])
         sys.stdout.flush()
     except Refusal as refusal:
@@ -60,6 +64,14 @@ def main() -> None:
     except BrokenPipeError:
         # The reader has gone, as `head` does; Python would otherwise complain as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _import_for_good(module: str) -> None:
+    """Modules last as long as the process. Searching them for garbage, now and at exit, only slows a short command."""
+    gc.disable()
+    import_module(module)
+    gc.freeze()
+    gc.enable()
 
 
 def run(arguments: list[str]) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from calculations.rows import Column
 from marketdata.reading.scanning import Scanned, code_type, values_of
 
-_MOST_PENDING = 400_000  # values
+_MOST_PENDING_VALUES, _MOST_PENDING_PARTS = 400_000, 16
 
 
 class GrowingColumn:
@@ -19,7 +19,8 @@ class GrowingColumn:
 
     def __init__(self) -> None:
         self._code_of: dict[str, int] = defaultdict(count().__next__)
-        self._codes: list[NDArray[Any]] = []
+        # One buffer: the memory of many small arrays would not go back to the system.
+        self._codes, self._kind = bytearray(), code_type(0)
         # Pieces share most of their values, so these become text many pieces at a time.
         self._pending: list[Scanned] = []
         self._pending_values = 0
@@ -31,13 +32,13 @@ class GrowingColumn:
             return
         self._pending.append(part)
         self._pending_values += len(part.values)
-        if self._pending_values > _MOST_PENDING:
+        if self._pending_values > _MOST_PENDING_VALUES or len(self._pending) == _MOST_PENDING_PARTS:
             self._settle()
 
     def finished(self) -> Column:
         self._settle()
-        codes, self._codes = self._codes, []
-        return Column(np.concatenate(codes or [np.empty(0, np.int32)]), list(self._code_of))
+        codes, self._codes = self._codes, bytearray()
+        return Column(np.frombuffer(codes, self._kind), list(self._code_of))
 
     def _settle(self) -> None:
         parts, self._pending, self._pending_values = self._pending, [], 0
@@ -50,8 +51,10 @@ class GrowingColumn:
 
     def _recoding(self, values: Sequence[str]) -> NDArray[Any]:
         codes = np.fromiter(map(self._code_of.__getitem__, values), np.int32, len(values))
-        return codes.astype(code_type(len(self._code_of)))
+        if (kind := code_type(len(self._code_of))) != self._kind:
+            self._codes, self._kind = bytearray(np.frombuffer(self._codes, self._kind).astype(kind).data), kind
+        return codes.astype(kind)
 
     def _append(self, codes: NDArray[Any], recoding: NDArray[Any]) -> None:
         is_same = np.array_equal(recoding, np.arange(len(recoding)))
-        self._codes.append(codes.astype(recoding.dtype, copy=False) if is_same else recoding.take(codes))
+        self._codes += (codes.astype(self._kind, copy=False) if is_same else recoding.take(codes)).data

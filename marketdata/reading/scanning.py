@@ -47,18 +47,18 @@ class Grid:
         if not piece.endswith(b"\n"):
             piece += b"\r\n" if self._has_cr else b"\n"
         self._piece, text = piece, np.frombuffer(piece, np.uint8)
-        found, self.length, returns = [], 0, 0
+        found, self.length, returns = [np.array([-1])], 0, 0
         for start in range(0, len(text), _STRETCH):
             stretch = text[start : start + _STRETCH]
             is_end = stretch == _LF
             self.length += int(np.count_nonzero(is_end))
             returns += int(np.count_nonzero(stretch == _CR)) if self._has_cr else 0
             is_end |= stretch == ord(separator)
-            found.append(np.add(np.flatnonzero(is_end), start, dtype=np.int32))
+            found.append(np.flatnonzero(is_end) + start)
         ends = np.concatenate(found)
-        if len(ends) != self.length * width:
+        if len(ends) != self.length * width + 1:
             raise Unusual
-        self._ends = ends.reshape(-1, width).T
+        self._befores, self._ends = (each.reshape(-1, width).T for each in (ends[:-1], ends[1:]))
         if (text.take(self._ends[-1]) != _LF).any():
             raise Unusual
         if self._has_cr and (returns != self.length or (text.take(self._ends[-1] - 1) != _CR).any()):
@@ -73,10 +73,11 @@ class Grid:
         heads = np.flatnonzero(np.concatenate([[True], _differ(words[1:], words[:-1])]))
         lines = np.zeros((len(heads), words.shape[1] * 8 + 1), np.uint8)
         lines[:, :-1] = words.take(heads, axis=0).view(np.uint8)
-        return lines.tobytes().replace(b"\0", b"\n"), np.diff(heads, append=self.length)
+        # Arrow would drop a byte order mark from the very start.
+        return b"\n" + lines.tobytes().replace(b"\0", b"\n"), np.diff(heads, append=self.length)
 
     def _words(self, at: int) -> Words:
-        starts = np.add(self._ends[at - 1] if at else np.append(-1, self._ends[-1][:-1]), 1, dtype=np.intp)
+        starts = self._befores[at] + 1
         lengths = self._ends[at] - starts
         if self._has_cr and at == len(self._ends) - 1:
             lengths -= 1
@@ -100,7 +101,7 @@ def values_of(parts: Sequence[Scanned]) -> Scanned:
     return _encoded(words)
 
 
-def code_type(values: int) -> type[np.integer]:
+def code_type(values: int) -> type[Any]:
     return np.uint8 if values <= 2**8 else np.uint16 if values <= 2**16 else np.int32
 
 
@@ -109,7 +110,10 @@ def _from_each(piece: bytes, starts: Places, size: int) -> NDArray[np.void]:
     if len(piece) < size:
         piece = piece.ljust(size, b"\0")
     last, kind = len(piece) - size, np.dtype(("V", size))
-    taken = np.ndarray(last + 1, kind, piece, strides=1)[np.minimum(starts, last)]
+    from_each_byte = np.ndarray(last + 1, kind, piece, strides=1)
+    if starts[-1] <= last:
+        return from_each_byte[starts]
+    taken = from_each_byte[np.minimum(starts, last)]
     beyond = np.searchsorted(starts, last, "right")
     taken[beyond:] = np.ndarray(size, kind, piece[last:] + bytes(size), strides=1)[starts[beyond:] - last]
     return taken

@@ -81,20 +81,21 @@ class Splitter:
         return (line for line, cells in self._rows() if self._is_whole(cells))
 
     def _split_with_instants(self, wanted: Collection[int], time_at: int) -> Split | None:
-        columns, instants, length = {at: GrowingColumn() for at in wanted if at != time_at}, [], 0
+        columns, instants, length = {at: GrowingColumn() for at in wanted if at != time_at}, bytearray(), 0
         for _, part in self._parts(columns.keys(), time_at, tidy=False):
             if part is None or part.instants is None:
                 return None
             if not part.length or part.instants.min() < EARLIEST or part.instants.max() >= END:
                 return None
-            instants.append(part.instants)
+            instants += part.instants.data
             length += part.length
             limits.require_within(self._text.name, length, limits.MOST_ROWS, "rows")
             for at, column in columns.items():
                 column.extend(part.columns[at])
         if not length:
             return None
-        return Split(length, {at: column.finished() for at, column in columns.items()}, np.concatenate(instants))
+        finished = {at: column.finished() for at, column in columns.items()}
+        return Split(length, finished, np.frombuffer(instants, np.int64))
 
     def _parts(self, texts: Collection[int], time_at: int | None, *, tidy: bool) -> Iterator[Parsed]:
         """Other threads split the next few pieces while this one reads and takes in others."""

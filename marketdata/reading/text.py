@@ -47,9 +47,11 @@ class Text:
 
     def pieces(self, start: int, end: int, separator: str | None = None) -> Iterator[tuple[int, bytes]]:
         """Each with where it ends. With a separator, no piece ends inside a quoted cell."""
+        length = PIECE
         while start < end:
-            piece = self._lines(start, end, PIECE)
+            piece = self._lines(start, end, length)
             if separator and b'"' in piece:
+                length = 4 * PIECE  # Arrow splits these, and each costs a pass in Python over its values
                 piece = self._with_quotations_closed(piece, start, end, separator)
             if (at := piece.find(b"\0")) >= 0:
                 raise self.fault_at(start + at, "there is a zero byte, so the file is binary or damaged")

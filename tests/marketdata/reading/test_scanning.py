@@ -2,7 +2,7 @@ import io
 from random import Random
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from calculations.errors import Refusal
@@ -34,6 +34,7 @@ def never_usual(*_):
 
 @settings(max_examples=200, deadline=None)
 @given(st.lists(ROWS, min_size=1, max_size=12), st.sampled_from(["\n", "\r\n"]), st.booleans(), st.integers(0, 2))
+@example([(ODD_TIMES[-1], "", "")], "\n", True, 1)
 def test_scanning_splits_as_arrow_does(rows, line_end, is_ended, time_at):
     lines = (",".join([*cells[:time_at], time, *cells[time_at:]]) for time, *cells in rows)
     content = (line_end.join(lines) + line_end * is_ended).encode()
@@ -50,7 +51,7 @@ def test_a_usual_piece_is_scanned(piece):
 
 
 def test_many_values_keep_the_order_of_their_first_rows(monkeypatch):
-    monkeypatch.setattr(growing, "_MOST_PENDING", 30_000)
+    monkeypatch.setattr(growing, "_MOST_PENDING_VALUES", 30_000)
     draw, column, cells = Random(1), growing.GrowingColumn(), []
     for prefix in ("", "", "instrument ", "", "instrument "):
         part = [f"{prefix}{draw.randrange(80_000)}" for _ in range(20_000)]

@@ -1,18 +1,22 @@
 """The mean of each block's mean mid, from the first source that has enough blocks."""
 
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Self
+from math import lcm, prod
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from calculations.explanations import Line, Step, clock_text, counted
 from calculations.instants import MILLISECOND, SECOND, nanoseconds
 from calculations.parameters import Key, WindowParameters
-from calculations.results import Calculation, Day, Engine, Level, Outcome, RowFate, Working, sift
-from calculations.rounding import decimals_of, fraction_text, round_half_away, scaled, trimmed
-from calculations.rows import Rows
+from calculations.results import Calculation, Day, Engine, Level, Outcome, RowFate, Working
+from calculations.rounding import fraction_text, ratio_text, round_half_away, trimmed
+from calculations.rows import Column, Rows
+from calculations.wholes import Indices, Wholes, holding, largest, parsed
 
 COLUMNS = ("source", "tenor", "mid")
 
@@ -34,62 +38,97 @@ class TickAverageParameters(WindowParameters):
         return self
 
 
+class _Blocks(NamedTuple):
+    """One source's ticks for one tenor: how many each block has, and the sum of their mids in so many `parts` of 1."""
+
+    level: Level
+    source: str
+    counts: list[int]
+    totals: list[int]
+    parts: int
+    rate: Fraction | None
+
+
 def calculate(parameters: TickAverageParameters, day: Day) -> Calculation:
-    times = parameters.timetable(day.fixing_date)
-    start, end = nanoseconds(times.window_start), nanoseconds(times.window_end)
+    start = nanoseconds(parameters.timetable(day.fixing_date).window_start) // MILLISECOND
+    times = range(start, start + parameters.window_seconds * 1000, parameters.block_seconds * 1000)
     fates: Counter[RowFate] = Counter()
-    rows = day.rows or Rows.of(COLUMNS, [])
-    rows = sift(rows, (rows.timestamps >= start) & (rows.timestamps < end), RowFate.OUTSIDE_WINDOW, fates)
-    rows = sift(rows, rows["tenor"].where(parameters.tenors.__contains__), RowFate.OTHER_TENOR, fates)
-    rows = sift(rows, rows["source"].where(parameters.sources.__contains__), RowFate.OTHER_SOURCE, fates)
-    rows = sift(rows, rows["mid"].where(bool), RowFate.ONE_SIDED, fates)
-    outcomes = tuple(
-        _determine(parameters, tenor, rows.select(rows["tenor"].where(tenor.__eq__)), start, fates)
-        for tenor in parameters.tenors
-    )
-    fates[RowFate.NOT_NEEDED] += len(rows) - fates[RowFate.USED] - fates[RowFate.LEVEL_FAILED]
-    return Calculation(outcomes, +fates)
+    outcomes = []
+    for tenor, tried in _tried(parameters, day, fates).items():
+        for blocks in tried:
+            fates[RowFate.LEVEL_FAILED if blocks.rate is None else RowFate.USED] += sum(blocks.counts)
+            fates[RowFate.NOT_NEEDED] -= sum(blocks.counts)
+        outcomes.append(_outcome(parameters, tenor, tried[-1], {"attempts": [_attempt(each, times) for each in tried]}))
+    return Calculation(tuple(outcomes), +fates)
 
 
 def observe(parameters: TickAverageParameters, day: Day) -> dict[str, Outcome]:
-    return {each.tenor: each for each in calculate(parameters, day).outcomes if each.value is not None}
+    last = {tenor: tried[-1] for tenor, tried in _tried(parameters, day, Counter()).items()}
+    return {tenor: _outcome(parameters, tenor, each, {}) for tenor, each in last.items() if each.rate is not None}
 
 
-def _determine(
-    parameters: TickAverageParameters, tenor: str, rows: Rows, start: int, fates: Counter[RowFate]
-) -> Outcome:
-    attempts: list[Working] = []
-    length = parameters.block_seconds * SECOND
-    for level, source in zip((Level.ONE, Level.TWO), parameters.sources, strict=False):
-        ticks = rows.select(rows["source"].where(source.__eq__))
-        means = _block_means(ticks, start, length)
-        blocks = [
-            {"at_ms": (start + block * length) // MILLISECOND, "ticks": 0}
-            | ({"ticks": means[block][0], "mean": fraction_text(means[block][1])} if block in means else {})
-            for block in range(parameters.blocks)
-        ]
-        attempts.append({"level": level.value, "source": source, "blocks": blocks})
-        if len(means) >= parameters.minimum_blocks:
-            fates[RowFate.USED] += len(ticks)
-            rate = sum((mean for _, mean in means.values()), Fraction()) / len(means)
-            attempts[-1]["unrounded"] = fraction_text(rate)
-            return Outcome(tenor, round_half_away(rate, parameters.decimals), level, {"attempts": attempts}, (source,))
-        fates[RowFate.LEVEL_FAILED] += len(ticks)
-    return Outcome(tenor, None, Level.NONE, {"attempts": attempts})
+def _outcome(parameters: TickAverageParameters, tenor: str, last: _Blocks, working: Working) -> Outcome:
+    if last.rate is None:
+        return Outcome(tenor, None, Level.NONE, working)
+    return Outcome(tenor, round_half_away(last.rate, parameters.decimals), last.level, working, (last.source,))
 
 
-def _block_means(ticks: Rows, start: int, length: int) -> dict[int, tuple[int, Fraction]]:
-    """For each block with a tick, how many it has and their mean. Equal mids are counted, not added one by one."""
-    mids = ticks["mid"]
-    pairs, repeats = np.unique((ticks.timestamps - start) // length * len(mids.values) + mids.codes, return_counts=True)
-    found = [divmod(pair, len(mids.values)) for pair in pairs.tolist()]
-    decimals = max((decimals_of(mids.values[code]) for _, code in found), default=0)
-    counts: Counter[int] = Counter()
-    totals: Counter[int] = Counter()
-    for (block, code), times in zip(found, repeats.tolist(), strict=True):
-        counts[block] += times
-        totals[block] += times * scaled(mids.values[code], decimals)
-    return {block: (count, Fraction(totals[block], count * 10**decimals)) for block, count in counts.items()}
+def _attempt(blocks: _Blocks, times: range) -> Working:
+    entries = [
+        {"at_ms": time, "ticks": count} | ({"mean": ratio_text(total, count * blocks.parts)} if count else {})
+        for time, count, total in zip(times, blocks.counts, blocks.totals, strict=True)
+    ]
+    attempt: Working = {"level": blocks.level.value, "source": blocks.source, "blocks": entries}
+    return attempt if blocks.rate is None else attempt | {"unrounded": fraction_text(blocks.rate)}
+
+
+def _tried(parameters: TickAverageParameters, day: Day, fates: Counter[RowFate]) -> dict[str, list[_Blocks]]:
+    """For each tenor, the sources up to the first that has enough blocks."""
+    counts, totals, parts = _sums(parameters, day, fates)
+    tried: dict[str, list[_Blocks]] = {tenor: [] for tenor in parameters.tenors}
+    for tenor, *by_source in zip(parameters.tenors, counts.tolist(), totals.tolist(), strict=True):
+        for level, source, ticks, sums in zip((Level.ONE, Level.TWO), parameters.sources, *by_source, strict=False):
+            filled, rate = [(count, total) for count, total in zip(ticks, sums, strict=True) if count], None
+            if len(filled) >= parameters.minimum_blocks:
+                common = lcm(*(count for count, _ in filled))
+                rate = Fraction(sum(common // count * total for count, total in filled), common * parts * len(filled))
+            tried[tenor].append(_Blocks(level, source, ticks, sums, parts, rate))
+            if rate is not None:
+                break
+    return tried
+
+
+def _sums(parameters: TickAverageParameters, day: Day, fates: Counter[RowFate]) -> tuple[Indices, Wholes, int]:
+    """By tenor, source and block. The ticks in them count as not needed, for a start."""
+    times, rows = parameters.timetable(day.fixing_date), day.rows or Rows.of(COLUMNS, [])
+    start, end = nanoseconds(times.window_start), nanoseconds(times.window_end)
+    tenors, sources = _places(rows["tenor"], parameters.tenors), _places(rows["source"], parameters.sources)
+    is_left, left = np.ones(len(rows), dtype=bool), len(rows)
+    for fate, keep in (
+        (RowFate.OUTSIDE_WINDOW, (rows.timestamps >= start) & (rows.timestamps < end)),
+        (RowFate.OTHER_TENOR, tenors >= 0),
+        (RowFate.OTHER_SOURCE, sources >= 0),
+        (RowFate.ONE_SIDED, rows["mid"].where(bool)),
+    ):
+        is_left &= keep
+        fates[fate] = left - int(np.count_nonzero(is_left))
+        left -= fates[fate]
+    fates[RowFate.NOT_NEEDED] = left
+
+    ticks, shape = np.flatnonzero(is_left), (len(parameters.tenors), len(parameters.sources), parameters.blocks)
+    cells = (rows.timestamps.take(ticks) - start) // (parameters.block_seconds * SECOND)
+    cells += ((tenors * shape[1] + sources) * shape[2]).take(ticks)
+    mids, places, decimals = parsed(rows["mid"], ticks)
+    mids = holding(largest(mids) * (left + 1), mids)
+    totals = np.zeros(prod(shape), dtype=mids.dtype)
+    np.add.at(totals, cells, mids.take(places))
+    return np.bincount(cells, minlength=len(totals)).reshape(shape), totals.reshape(shape), 10**decimals
+
+
+def _places(column: Column, names: Sequence[str]) -> NDArray[np.int32]:
+    """Of each row's cell among the names, or -1."""
+    places = [names.index(value) if value in names else -1 for value in column.values]
+    return np.array(places, dtype=np.int32).take(column.codes)
 
 
 def explain(parameters: TickAverageParameters, working: Working) -> list[Step]:

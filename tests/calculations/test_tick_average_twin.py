@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -58,9 +59,12 @@ def tick_days(draw):
     return stated, day, ticks + ticks[:3]  # the same tick twice is two ticks
 
 
+def day_of(day, ticks):
+    return Day("test-index", day, rows=Rows.of(twin.Tick._fields[1:], ticks))
+
+
 def calculate(stated, day, ticks):
-    rows = Rows.of(twin.Tick._fields[1:], ticks)
-    return ENGINE.calculate(ENGINE.parameters(**stated), Day("test-index", day, rows=rows))
+    return ENGINE.calculate(ENGINE.parameters(**stated), day_of(day, ticks))
 
 
 def compare(stated, day, ticks, reached):
@@ -81,6 +85,8 @@ def compare(stated, day, ticks, reached):
             reached["one block too few"] += sum(map(bool, blocks)) == rules["minimum_blocks"] - 1 > 0
             reached["uneven blocks"] += len({len(mids) for mids in blocks if mids}) > 1
         reached.update(value_cases(unrounded, level, rules["decimals"]))
+    observed = ENGINE.observe(ENGINE.parameters(**stated), day_of(day, ticks))
+    assert observed == {each.tenor: replace(each, working={}) for each in calculation.outcomes if each.sources}
     fates = Counter(twin.row_fate(rules, day, results, tick) for tick in ticks)
     assert sum(calculation.row_fates.values()) == len(ticks)
     assert {fate.name: rows for fate, rows in calculation.row_fates.items()} == fates
@@ -106,3 +112,11 @@ def test_the_engine_agrees_with_its_twin_on_every_kind_of_day():
 def test_the_order_of_rows_changes_nothing(tick_day, rng):
     stated, day, ticks = tick_day
     assert calculate(stated, day, in_another_order(rng, ticks)) == calculate(stated, day, ticks)
+
+
+@seeded(60)
+@given(tick_days(), st.sampled_from([16, 17, 18, 30]))
+def test_sums_beyond_64_bits_stay_exact(tick_day, decimals):
+    stated, day, ticks = tick_day
+    long = [tick._replace(mid=tick.mid and "9." + tick.mid[-1] * decimals) for tick in ticks]
+    compare(stated, day, long, Counter())

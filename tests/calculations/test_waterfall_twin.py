@@ -6,7 +6,8 @@ from unittest.mock import patch
 
 from hypothesis import given
 
-from calculations.engines.waterfall import ENGINE, wholes
+from calculations import wholes
+from calculations.engines.waterfall import ENGINE
 from calculations.results import Day, EarlierValue, Level
 from calculations.rounding import fraction_text, trimmed
 from calculations.rows import Rows

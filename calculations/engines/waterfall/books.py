@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calculations.engines.waterfall.updates import Updates
-from calculations.engines.waterfall.wholes import (
+from calculations.rows import Mask
+from calculations.wholes import (
     Indices,
     Wholes,
     holding,
@@ -19,7 +20,6 @@ from calculations.engines.waterfall.wholes import (
     run_edges,
     running,
 )
-from calculations.rows import Mask
 
 COLUMNS = ("venue", "dealer", "client_category", "tenor", "side", "price", "size")
 _NEVER = np.iinfo(np.int64).min

@@ -12,11 +12,11 @@ from calculations.engines.waterfall.books import Standing, standing_books
 from calculations.engines.waterfall.parameters import WaterfallParameters
 from calculations.engines.waterfall.snapshots import HIGH, KEPT, LOW, Snapshots, take_snapshots
 from calculations.engines.waterfall.updates import Updates
-from calculations.engines.waterfall.wholes import Indices, Wholes
 from calculations.instants import MILLISECOND, SECOND, nanoseconds
 from calculations.results import Day
 from calculations.rounding import decimals_of, scaled
 from calculations.seeds import snapshot_offset_ms
+from calculations.wholes import Indices, Wholes
 
 
 @dataclass(frozen=True)

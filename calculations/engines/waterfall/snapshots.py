@@ -7,7 +7,7 @@ from enum import StrEnum
 import numpy as np
 
 from calculations.engines.waterfall.books import Standing
-from calculations.engines.waterfall.wholes import Indices, Wholes, holding, largest, ranges, run_edges, running
+from calculations.wholes import Indices, Wholes, holding, largest, ranges, run_edges, running
 
 
 class Fate(StrEnum):

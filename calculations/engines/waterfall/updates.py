@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from calculations.engines.waterfall.wholes import Indices, renumbered, run_edges
 from calculations.rows import Mask, Rows
+from calculations.wholes import Indices, renumbered, run_edges
 
 _SERIES_COLUMNS = ("tenor", "venue", "dealer", "client_category")
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from calculations.engines.waterfall.sampling import Sample
 from calculations.engines.waterfall.snapshots import CROSSED, EMPTY, FATES, KEPT, THIN
-from calculations.engines.waterfall.wholes import holding, ratio_texts
 from calculations.instants import MILLISECOND
 from calculations.results import RowFate, Working
 from calculations.rounding import fraction_text, ratio_text, trimmed
+from calculations.wholes import holding, ratio_texts
 
 _WORST_FIRST = (RowFate.OTHER_CATEGORY, RowFate.DROPPED_SNAPSHOT, RowFate.LEVEL_FAILED, RowFate.USED)
 

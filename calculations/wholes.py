@@ -33,7 +33,7 @@ def parsed(column: Column, rows: Indices, least_decimals: int = 0) -> tuple[Whol
     own = np.where(points < 0, 0, lengths - points - 1)
     decimals = int(own.max(initial=least_decimals))
     bound = 10 ** (int(np.where(points < 0, lengths, points).max(initial=0)) + decimals)
-    digits = np.array(list(map(int, " ".join(texts).replace(".", "").split())), dtype=object)
+    digits = np.array([int(text.replace(".", "")) for text in texts], dtype=object)
     return holding(bound, digits) * 10 ** holding(bound, decimals - own), places, decimals
 
 

@@ -1,18 +1,14 @@
 """Stores a file that was read and checked, and gives its rows back."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 from audit.canonical import canonical
-from calculations.results import RowFate
 from calculations.rows import Rows
-from marketdata.exclusions import as_pinned
 from marketdata.models import StoredInput
-from marketdata.reading import SOURCE_COLUMN, Content, Hints, from_parquet, to_parquet
+from marketdata.pins import RECEIVED, REFUSED, TABLES, rows_of
+from marketdata.reading import SOURCE_COLUMN, Content, Hints, to_parquet
 from marketdata.reading.streams import size_of, stream_of
-from marketdata.storage import fetch, keep, keep_stream
+from marketdata.storage import keep, keep_stream
 
-RECEIVED, TABLES, REFUSED = "received", "tables", "refused"
+__all__ = ["RECEIVED", "REFUSED", "TABLES", "index_once", "rows_of", "store_files"]
 
 
 def store_files(content: Content, rows: Rows, layout: str, hints: Hints) -> StoredInput:
@@ -36,8 +32,3 @@ def index_once(stored: StoredInput) -> StoredInput:
     if known is None:
         stored.save()
     return known or stored
-
-
-def rows_of(pins: Sequence[Mapping[str, Any]]) -> tuple[Rows | None, dict[RowFate, int]]:
-    """The rows of files as a run pins them, and how many were left out as repeats or by a correction."""
-    return as_pinned([from_parquet(fetch(TABLES, pin["table"])) for pin in pins], pins)

@@ -3,6 +3,8 @@
 import hashlib
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 from typing import IO
@@ -73,18 +75,34 @@ def is_sound(name: str, digest: str) -> bool:
 
 def _digest(file: File) -> str:
     found = hashlib.sha256()
-    for chunk in file.chunks(1 << 20):
+    for chunk in file.chunks(1 << 18):
         found.update(chunk)
     return found.hexdigest()
 
 
 def fetch(folder: str, digest: str) -> bytes:
+    with _opened(folder, digest) as file:
+        content: bytes = file.read()
+    _require_digest(folder, digest, sha256(content))
+    return content
+
+
+def require_sound(folder: str, digest: str) -> None:
+    """As `fetch`, for a file that is not wanted in memory."""
+    with _opened(folder, digest) as file:
+        _require_digest(folder, digest, _digest(file))
+
+
+@contextmanager
+def _opened(folder: str, digest: str) -> Iterator[File]:
     name = stored_name(folder, digest)
     try:
-        with default_storage.open(name) as stream:
-            content: bytes = stream.read()
+        with default_storage.open(name) as file:
+            yield file
     except OSError as error:
         raise DamagedFile(f"The stored file {name} cannot be read: {error.strerror}.") from None
-    if sha256(content) != digest:
-        raise DamagedFile(f"The stored file {name} no longer matches its digest.")
-    return content
+
+
+def _require_digest(folder: str, digest: str, found: str) -> None:
+    if found != digest:
+        raise DamagedFile(f"The stored file {stored_name(folder, digest)} no longer matches its digest.")

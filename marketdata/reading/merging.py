@@ -1,7 +1,7 @@
 """The rows of several files as one set, so that a resent or overlapping file adds no liquidity or weight."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from marketdata.reading.parquet import StoredCopy
 
 _SAMPLE_EVERY = 997
 _SAMPLES_IN_SLICE = 500
+_MOST_COMPARED = 200  # files, each with every other
 
 
 def merge(parts: Sequence[Rows]) -> tuple[Rows, int]:
@@ -20,6 +21,8 @@ def merge(parts: Sequence[Rows]) -> tuple[Rows, int]:
     if not any(parts):
         return parts[0] if parts else Rows.of([], []), 0
     parts = [part for part in parts if len(part)]
+    if apart := _apart(parts):
+        return stacked(apart), 0
     rows = stacked(parts)
     instants = rows.timestamps
     keys = keys_of([rows[name] for name in sorted(rows.columns)], len(rows))
@@ -33,6 +36,25 @@ def merge(parts: Sequence[Rows]) -> tuple[Rows, int]:
     kept = np.repeat(order[new_row], most)
     merged = {name: Column(column.codes[kept], column.values) for name, column in rows.columns.items()}
     return Rows(instants[kept], merged), len(order) - len(kept)
+
+
+def _apart(parts: Sequence[Rows]) -> list[Rows]:
+    """Quotes or ticks of which no two files share both a source and a time, in an order of their own; or else none.
+
+    They cannot repeat each other, and their engines take rows in any order.
+    """
+    names = parts[0].columns.keys()
+    source = "venue" if {"venue", "size"} <= names else "source" if {"source", "mid"} <= names else None
+    if source is None or len(parts) > _MOST_COMPARED:
+        return []
+    spans = sorted(
+        (int(part.timestamps.min()), sorted(part[source].values), int(part.timestamps.max()), at)
+        for at, part in enumerate(parts)
+    )
+    for (_, sources, last, _), (first, others, _, _) in combinations(spans, 2):
+        if first <= last and not {*sources}.isdisjoint(others):
+            return []
+    return [parts[at] for *_, at in spans]
 
 
 def contradictions(first: Rows, second: Rows) -> int:

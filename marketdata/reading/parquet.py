@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from calculations.errors import Refusal
-from calculations.rows import Rows
+from calculations.rows import Column, Rows
 from marketdata.reading.arrays import (
     INSTANT,
     TEXT,
@@ -23,6 +25,7 @@ from marketdata.reading.faults import quoted
 FORMAT_VERSION = 1
 _VERSION_KEY = b"fixbook.format_version"
 _LAYOUT_KEY = b"fixbook.layout"
+_MOST_FOR_ONE_CORE = 500_000  # rows: a long run spreads whole days over the cores that it is given
 
 
 def to_parquet(rows: Rows, layout: str) -> bytes:
@@ -47,7 +50,7 @@ def from_parquet(content: bytes, length: int | None = None) -> Rows:
     with _opened(content) as file:
         if length not in (None, file.metadata.num_rows):
             raise Refusal("The stored Parquet copy has another number of rows than its file.")
-        return _rows_of(file.read())
+        return _rows_of(file.read(use_threads=file.metadata.num_rows > _MOST_FOR_ONE_CORE))
 
 
 class StoredCopy:
@@ -91,7 +94,18 @@ def _rows_of(table: pa.Table) -> Rows:
         raise Refusal("The stored Parquet copy does not have the columns of its format version.")
     if any(column.null_count for column in table.columns):
         raise Refusal("The stored Parquet copy has missing cells.")
+    if len(batches := table.to_batches()) == 1 and len(table):
+        # Arrow's own buffers serve, with no copy.
+        [batch] = batches
+        texts = {
+            name: Column(_view(batch[name].indices, np.int32), batch[name].dictionary.to_pylist()) for name in types
+        }
+        return Rows(_view(batch["timestamp"], np.int64), texts)
     return Rows(instants_from(table["timestamp"]), {name: column_from(table[name]) for name in types})
+
+
+def _view(array: pa.Array, kind: type[np.generic]) -> NDArray[Any]:
+    return np.frombuffer(array.buffers()[1], kind, array.offset + len(array))[array.offset :]
 
 
 def _check_version(version: bytes | None) -> None:

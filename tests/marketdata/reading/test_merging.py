@@ -57,3 +57,15 @@ def test_a_stored_copy_is_compared_in_slices_and_no_contradiction_is_lost(monkey
     monkeypatch.setattr(merging, "merge", lambda parts: sizes.append(sum(map(len, parts))) or merge(parts))
     assert contradictions_with_copy(copy, Rows.of(NAMES, sent)) == len({*moments} & {*range(30)})
     assert max(sizes) <= 20
+
+
+def test_files_of_other_sources_or_times_are_not_sorted():
+    files = [[(2, "a", "1"), (1, "a", "1")], [(2, "b", "1"), (1, "b", "1")], [(4, "a", "1"), (3, "a", "1")]]
+    merged, repeats = merge([Rows.of(NAMES, file) for file in reversed(files)])
+    assert (records(merged), repeats) == ([row for file in files for row in file], 0)
+
+
+def test_other_layouts_are_sorted_even_so():
+    files = [[(2, "a", "1"), (1, "a", "1")], [(3, "b", "1")]]
+    merged, _ = merge([Rows.of(("source", "value"), file) for file in files])
+    assert merged.timestamps.tolist() == [1, 2, 3]

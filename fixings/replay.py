@@ -1,56 +1,103 @@
 """Recalculates a run from what it pinned, and names each way in which the record differs."""
 
+from collections import deque
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain, islice
+
+from django.db.models import QuerySet
 
 from audit.canonical import canonical, digest_of
 from audit.log import subject_of
 from audit.models import LogEntry
-from calculations.results import Calculation, Day, Outcome
-from calculations.rounding import value_text
+from calculations.results import Calculation, Day
 from calculations.seeds import seed_of
 from fixings import actions
+from fixings.cores import spread
 from fixings.desk.replay import screen_differences
 from fixings.earlier_values import as_history, imports_read, unpinned
 from fixings.models import Determination, HoldProposal, Judgement, Publication, Run
 from fixings.models.runs import digest_of_all
 from fixings.publishing import publication_of
-from marketdata.inputs import RECEIVED, rows_of
-from marketdata.storage import DamagedFile, fetch
+from fixings.recalculating import Pinned, Recalculated, each_recalculated, recalculated
+from fixings.replay_records import Records
+from marketdata.reading import progress
+from marketdata.storage import DamagedFile
+
+_READ_AT_ONCE = 200
+_COMPARED_AT_ONCE = 24
+_SENT_AT_ONCE = 6
+_FEWEST_TO_SPREAD = 30  # starting workers would take longer than they save
 
 
 def differences(run: Run) -> list[str]:
-    try:
-        outcomes = {outcome.tenor: outcome for outcome in recalculate(run).outcomes}
-    except DamagedFile as damage:
-        return [str(damage)]
-    determinations = list(run.determinations.all())
-    return [
-        *_earlier_differences(run),
-        *(f"{tenor} has no determination." for tenor in outcomes.keys() - {each.tenor for each in determinations}),
-        *(text for each in determinations for text in _outcome_differences(each, outcomes.get(each.tenor))),
-        *record_differences(run, determinations),
-        *(screen_differences(run) if run.methodology.engine.intraday and run.revision == 1 else ()),
-    ]
+    return _differences(run, recalculated(_pinned(run)), Records([run]))
+
+
+def replayed(runs: QuerySet[Run], workers: int) -> Iterator[tuple[Run, list[str]]]:
+    """Each run with its differences, in order. Workers recalculate, while this process compares with the record."""
+    total, done = runs.count(), 0
+    waiting: deque[Run] = deque()
+
+    def parts() -> Iterator[list[Pinned]]:
+        unread = runs.select_related("secret").prefetch_related("benchmark", "version").iterator(_READ_AT_ONCE)
+        while part := list(islice(unread, _SENT_AT_ONCE)):
+            waiting.extend(part)
+            yield [_pinned(run) for run in part]
+
+    results = chain.from_iterable(spread(each_recalculated, parts(), workers if total >= _FEWEST_TO_SPREAD else 1))
+    while found := list(islice(results, _COMPARED_AT_ONCE)):
+        batch = [waiting.popleft() for _ in found]
+        records = Records(batch)
+        for run, outcomes in zip(batch, found, strict=True):
+            yield run, _differences(run, outcomes, records)
+            progress.report("Replaying", done := done + 1, max(total, done))
+
+
+def recalculate(run: Run) -> Calculation:
+    return _pinned(run).calculate()
 
 
 def record_differences(run: Run, determinations: list[Determination]) -> Iterator[str]:
     """Between the run, its determinations, its publications and the log. It recalculates nothing."""
-    publications, by_pk = list(Publication.objects.filter(determination__run=run)), {d.pk: d for d in determinations}
-    yield from _seed_differences(run)
+    return _record_differences(run, determinations, Records([run]))
+
+
+def _pinned(run: Run) -> Pinned:
+    earlier_dates = tuple(date.fromisoformat(day) for day in run.calendar["earlier_dates"])
+    history, methodology = as_history(unpinned(run.earlier_values)), run.methodology
+    day = Day(run.benchmark.key, run.fixing_date, earlier_dates, history, None, bytes.fromhex(run.seed))
+    return Pinned(methodology.engine.name, methodology.parameters, day, run.inputs)
+
+
+def _differences(run: Run, outcomes: dict[str, Recalculated] | DamagedFile, records: Records) -> list[str]:
+    if isinstance(outcomes, DamagedFile):
+        return [str(outcomes)]
+    determinations = records.determinations(run)
+    return [
+        *_earlier_differences(run, records),
+        *(f"{tenor} has no determination." for tenor in outcomes.keys() - {each.tenor for each in determinations}),
+        *(text for each in determinations for text in _outcome_differences(each, outcomes.get(each.tenor))),
+        *_record_differences(run, determinations, records),
+        *(screen_differences(run) if run.methodology.engine.intraday and run.revision == 1 else ()),
+    ]
+
+
+def _record_differences(run: Run, determinations: list[Determination], records: Records) -> Iterator[str]:
+    publications = records.publications(determinations)
+    yield from _seed_differences(run, records)
     for publication in publications:
-        publication.determination = by_pk[publication.determination_id]
         yield from _publication_differences(publication)
-    yield from _log_differences(run, determinations, publications)
+    yield from _log_differences(run, determinations, publications, records)
     yield from _place_differences(run, publications)
 
 
 def _place_differences(run: Run, publications: list[Publication]) -> Iterator[str]:
     """Which value a publication is, and which it corrects, decide what the public is shown."""
-    earlier = Publication.objects.filter(
-        benchmark=run.benchmark_id, fixing_date=run.fixing_date, revision__lt=run.revision
-    )
-    corrected = dict(earlier.order_by("revision").values_list("tenor", "pk")) if run.revision > 1 else {}
+    corrected: dict[str, int] = {}
+    if run.revision > 1:
+        of_day = Publication.objects.filter(benchmark=run.benchmark_id, fixing_date=run.fixing_date)
+        corrected = dict(of_day.filter(revision__lt=run.revision).order_by("revision").values_list("tenor", "pk"))
     for each in publications:
         found = each.benchmark_id, each.revision, each.tenor, each.corrects_id
         if found != (run.benchmark_id, run.revision, each.determination.tenor, corrected.get(each.tenor)):
@@ -59,55 +106,36 @@ def _place_differences(run: Run, publications: list[Publication]) -> Iterator[st
         yield "The run names a version that was never approved for its family."
 
 
-def recalculate(run: Run) -> Calculation:
-    for pinned in run.inputs:
-        fetch(RECEIVED, pinned["digest"])
-    rows, left_out = rows_of(run.inputs)
-    earlier_dates = tuple(date.fromisoformat(day) for day in run.calendar["earlier_dates"])
-    history = as_history(unpinned(run.earlier_values))
-    day = Day(run.benchmark.key, run.fixing_date, earlier_dates, history, rows, bytes.fromhex(run.seed))
-    calculation = run.methodology.engine.calculate(run.methodology.parameters, day)
-    return Calculation(calculation.outcomes, {**calculation.row_fates, **left_out})
-
-
-def _seed_differences(run: Run) -> Iterator[str]:
+def _seed_differences(run: Run, records: Records) -> Iterator[str]:
     if run.secret is None:
         return
     # A correction keeps the seed of the first run.
     first = run if run.revision == 1 else run.secret.runs.get(revision=1)
     if seed_of(bytes.fromhex(run.secret.secret), [pinned["digest"] for pinned in first.inputs]).hex() != run.seed:
         yield "The seed does not follow from the secret and the input."
-    logged = LogEntry.objects.filter(subject=subject_of(run.secret))
-    if [entry.content["facts"].get("commitment") for entry in logged] != [run.secret.commitment]:
+    if [entry["facts"].get("commitment") for entry in records.entries(run.secret)] != [run.secret.commitment]:
         yield "The secret is not the one whose digest is in the log."
 
 
-def _earlier_differences(run: Run) -> Iterator[str]:
-    pinned = unpinned(run.earlier_values)
+def _earlier_differences(run: Run, records: Records) -> Iterator[str]:
     series = run.series
-    dates = {day for day, _ in pinned}
-    # A value that was held at the run is known by its determination alone.
-    held = Determination.objects.filter(run__benchmark__key=series, run__fixing_date__in=dates)
-    published = Publication.objects.filter(benchmark__key=series, fixing_date__in=dates)
-    recorded = {
-        *held.values_list("run__fixing_date", "tenor", "value", "level", "run__revision"),
-        *published.values_list("fixing_date", "tenor", "value", "level", "revision"),
-    }
-    imported = imports_read(series, pinned)
-    for (day, tenor), known in pinned.items():
-        if (day, tenor, known.value, known.level, known.revision) not in recorded and (day, tenor) not in imported:
+    pinned = unpinned(run.earlier_values).items()
+    missing = {place: known for place, known in pinned if not records.has_value(series, place, known)}
+    imported = imports_read(series, missing) if missing else {}
+    for (day, tenor), known in missing.items():
+        if (day, tenor) not in imported:
             yield f"The earlier value of {series} {tenor} on {day} is not on the record as {_shown(known.value)}."
 
 
-def _outcome_differences(determination: Determination, outcome: Outcome | None) -> Iterator[str]:
+def _outcome_differences(determination: Determination, outcome: Recalculated | None) -> Iterator[str]:
     tenor = determination.tenor
     if outcome is None:
         yield f"{tenor} is not a tenor of the methodology."
-    elif (value := value_text(outcome.value)) != determination.value:
-        yield f"{tenor} recalculates to {_shown(value)}, and was determined as {_shown(determination.value)}."
-    elif (outcome.level.value, list(outcome.sources)) != (determination.level, determination.sources):
+    elif outcome.value != determination.value:
+        yield f"{tenor} recalculates to {_shown(outcome.value)}, and was determined as {_shown(determination.value)}."
+    elif (outcome.level, outcome.sources) != (determination.level, determination.sources):
         yield f"{tenor} recalculates with another level or other sources."
-    elif canonical(outcome.working) != determination.working:
+    elif outcome.working != determination.working:
         yield f"{tenor} recalculates with another working."
 
 
@@ -147,8 +175,10 @@ def _judgement_differences(publication: Publication, judgement: Judgement) -> It
         yield f"The judgement on {publication.tenor} is not as the log recorded it."
 
 
-def _log_differences(run: Run, determinations: list[Determination], publications: list[Publication]) -> Iterator[str]:
-    entries = [entry.content for entry in LogEntry.objects.filter(subject=subject_of(run))]
+def _log_differences(
+    run: Run, determinations: list[Determination], publications: list[Publication], records: Records
+) -> Iterator[str]:
+    entries = records.entries(run)
     digests = {entry["record"] for entry in entries}
     if digests != {digest_of(run.sealed())} or digest_of_all(determinations) != run.determinations_digest:
         yield "The run is not as the log recorded it."

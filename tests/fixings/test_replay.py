@@ -1,7 +1,11 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
+from fixings import replay
 from fixings.models import Determination, Publication, Run, Secret
-from fixings.replay import differences
+from fixings.replay import differences, replayed
+from marketdata.reading.progress import watched_by
 from tests.market import ADJUSTED, MONDAY, SONIA, TUESDAY
 from tests.remembering import remembered
 from tests.tampering import triggers_off
@@ -63,3 +67,29 @@ def test_changed_or_missing_input_is_named(run, settings, which):
     assert "no longer matches its digest" in found(run)
     path.unlink()
     assert "cannot be read" in found(run)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_many_runs_at_once_give_what_each_does_alone(run, settings, monkeypatch, workers):
+    for name, size in {"_FEWEST_TO_SPREAD": 0, "_SENT_AT_ONCE": 2, "_COMPARED_AT_ONCE": 3}.items():
+        monkeypatch.setattr(replay, name, size)
+    with triggers_off(Determination):
+        Determination.objects.filter(run=run, tenor="3Y").update(value="4.121")
+    monday = Run.objects.get(benchmark__key=SONIA, fixing_date=MONDAY)
+    next(settings.FIXBOOK_HOME.rglob(monday.inputs[0]["digest"])).unlink()
+    runs, told = Run.objects.order_by("-pk"), []
+    with watched_by(lambda *report: told.append(report)):
+        results = dict(replayed(runs, workers))
+    assert list(results.items()) == [(each, differences(each)) for each in runs]
+    assert "cannot be read" in results[monday][0]
+    assert "3Y recalculates to 4.120" in results[run][0]
+    assert told == [("Replaying", done, 4) for done in (1, 2, 3, 4)]
+
+
+def test_more_runs_take_no_more_queries(run):
+    counts = []
+    for runs in (Run.objects.filter(fixing_date=TUESDAY), Run.objects.all()):
+        with CaptureQueriesContext(connection) as queries:
+            assert not any(found for _, found in replayed(runs, 1))
+        counts.append(len(queries))
+    assert counts[0] == counts[1]

@@ -34,6 +34,10 @@ class LogEntry(Guarded):
     family_key = models.CharField(max_length=60, blank=True)
     benchmark_key = models.CharField(max_length=60, blank=True, db_index=True)
 
+    class Meta:
+        # So that paging through the log, or back to a date, reads no entry but those that it shows.
+        indexes = [models.Index(fields=["position", "at", "family_key"], name="entries_in_order")]
+
     @property
     def label(self) -> str:
         return ACTIONS[self.action].label

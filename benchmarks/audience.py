@@ -32,7 +32,9 @@ class Audience:
         """Of records, by the names of those two fields."""
         if "" in self.live_in:
             return Q()
-        return Q(**{public_at: None}) | Q(**{f"{public_at}__lte": self.at}) | Q(**{f"{family_key}__in": self.live_in})
+        public = Q(**{public_at: None}) | Q(**{f"{public_at}__lte": self.at})
+        # Even an empty list of families would join their table to every row.
+        return public | Q(**{f"{family_key}__in": self.live_in}) if self.live_in else public
 
     def notices(self) -> QuerySet[Notice]:
         return Notice.objects.filter(self.may_see("public_at", "family__key"))

@@ -16,9 +16,14 @@ class Standing:
     closes_at: datetime | None = None
 
 
+_LASTING = frozenset((Interruption.Kind.SUSPEND.value, Interruption.Kind.RESUME.value))
+
+
 def standing_on(day: date, oldest_first: Iterable[Interruption]) -> Standing:
     suspended, delayed_to, closes_at = False, None, None
     for order in oldest_first:
+        if order.day != day and order.kind not in _LASTING:
+            continue
         if order.kind == Interruption.Kind.DELAY and order.day == day:
             delayed_to = order.moment
         elif order.kind == Interruption.Kind.CLOSE and order.day == day:

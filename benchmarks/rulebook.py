@@ -47,15 +47,18 @@ class Rulebook:
     def __init__(self) -> None:
         self.benchmarks = {benchmark.key: benchmark for benchmark in Benchmark.objects.select_related("family")}
         self._versions: dict[int, list[MethodologyVersion]] = defaultdict(list)
-        for version in MethodologyVersion.objects.filter(approved_on__isnull=False, history_only=False).select_related(
-            "family"
-        ):
+        approved = MethodologyVersion.objects.filter(approved_on__isnull=False, history_only=False)
+        families = {benchmark.family_id: benchmark.family for benchmark in self.benchmarks.values()}
+        for version in approved.filter(family__in=families).defer("sections", "esg"):
+            version.family = families[version.family_id]
             self._versions[version.family_id].append(version)
         self._closed = {(change.calendar, change.day): change.closed for change in CalendarChange.objects.all()}
         self._interruptions: dict[int, list[Interruption]] = defaultdict(list)
         for order in Interruption.objects.all():
             self._interruptions[order.benchmark_id].append(order)
         self._methodologies: dict[tuple[int, str], Methodology] = {}
+        self._calendars: dict[str, Calendar] = {}
+        self._in_force: dict[tuple[int, date], MethodologyVersion | None] = {}
 
     def benchmark(self, key: str) -> Benchmark:
         if key in self.benchmarks:
@@ -76,7 +79,9 @@ class Rulebook:
         )
 
     def version_on(self, benchmark: Benchmark, day: date) -> MethodologyVersion | None:
-        version = in_force(self._versions[benchmark.family_id], day)
+        if (place := (benchmark.family_id, day)) not in self._in_force:
+            self._in_force[place] = in_force(self._versions[benchmark.family_id], day)
+        version = self._in_force[place]
         return version if version and benchmark.key in version.rules else None
 
     def nearest_version(self, benchmark: Benchmark, day: date) -> MethodologyVersion:
@@ -97,9 +102,11 @@ class Rulebook:
         return at.astimezone(self.nearest_methodology(benchmark, at.date()).parameters.zone).date()
 
     def calendar(self, name: str) -> Calendar:
-        days = {day: closed for (calendar, day), closed in self._closed.items() if calendar == name}
-        closures = frozenset(day for day, closed in days.items() if closed)
-        return Calendar(name, closures, frozenset(days) - closures)
+        if name not in self._calendars:
+            days = {day: closed for (calendar, day), closed in self._closed.items() if calendar == name}
+            closures = frozenset(day for day, closed in days.items() if closed)
+            self._calendars[name] = Calendar(name, closures, frozenset(days) - closures)
+        return self._calendars[name]
 
     def fixing(self, benchmark: Benchmark, day: date) -> Fixing:
         """Refuses a date that has no fixing, with the reason."""
@@ -118,8 +125,8 @@ class Rulebook:
         if standing.suspended:
             raise Refusal(f"{benchmark.key} is suspended on {day}, for a market disruption.")
         engine, parameters = methodology.engine, methodology.parameters
-        if engine.intraday:  # so that a screen opens from its close on the day before a closure
-            closed = {order.day for order in orders if order.kind == Interruption.Kind.CLOSE}
+        # So that a screen opens from its close on the day before a closure.
+        if engine.intraday and (closed := {order.day for order in orders if order.kind == Interruption.Kind.CLOSE}):
             calendar = replace(calendar, closures=calendar.closures | closed)
         return Fixing(benchmark, day, version, engine, parameters, calendar, standing.delayed_to, standing.closes_at)
 

@@ -12,7 +12,7 @@ from django.utils.feedgenerator import Atom1Feed
 from django.utils.html import escape
 
 from benchmarks.models import Benchmark, Notice
-from benchmarks.rulebook import Rulebook
+from benchmarks.rulebook import Fixing, Rulebook
 from calculations.calendars import LAST_DATE, every_day
 from calculations.errors import Refusal
 from outbox.mail import site_address
@@ -61,6 +61,21 @@ def _closures(published: dict[date, dict[str, bool]]) -> Iterator[tuple[str, str
             yield f"{days[0]:%F, %a}", f"{days[-1]:%F, %a}", names
 
 
+def _planned_time(fixing: Fixing) -> str:
+    return clock(fixing.parameters.timetable(fixing.date).publish_at, fixing.parameters.zone)
+
+
+def _usual_times(fixings: Iterable[Fixing]) -> Iterable[str]:
+    """Under one version the time changes only with the clocks, so one day stands for all that are like it."""
+    unlike: dict[object, Fixing] = {}
+    for fixing in fixings:
+        zone, closes = fixing.parameters.zone, datetime.combine(fixing.date, fixing.parameters.window_end)
+        after = closes + timedelta(days=1, seconds=fixing.parameters.publication_delay_seconds)
+        clocks = {(zone.utcoffset(each), zone.tzname(each)) for each in (closes - timedelta(days=1), after)}
+        unlike.setdefault((fixing.version.pk, *clocks) if len(clocks) == 1 else fixing.date, fixing)
+    return dict.fromkeys(map(_planned_time, unlike.values()))
+
+
 def calendar_document(rulebook: Rulebook, benchmarks: Iterable[Benchmark], first: date, last: date) -> Document:
     _require_span(first, last)
     times, changes, published = [], [], dict[date, dict[str, bool]]()
@@ -71,12 +86,11 @@ def calendar_document(rulebook: Rulebook, benchmarks: Iterable[Benchmark], first
         if not days:
             continue
         fixings = {each.date: each for each in rulebook.fixings(benchmark, first, last)}
-        usual: dict[str, None] = {}
+        usual = _usual_times(fixings.values())
         for day, fixing in fixings.items():
-            planned, zone = fixing.parameters.timetable(day).publish_at, fixing.parameters.zone
-            usual[clock(planned, zone)] = None
-            if fixing.times.publish_at != planned:
-                changes.append((day, benchmark.name, f"Delayed to {clock(fixing.times.publish_at, zone)}"))
+            if fixing.delayed_to and fixing.times.publish_at != fixing.parameters.timetable(day).publish_at:
+                delayed = clock(fixing.times.publish_at, fixing.parameters.zone)
+                changes.append((day, benchmark.name, f"Delayed to {delayed}"))
         if days[0] > first:
             changes.append((days[0], benchmark.name, "Starts"))
         if days[-1] < last or days[-1] == benchmark.last_day:

@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from fractions import Fraction
 from math import ceil
 
-from django.db.models import Count
-from django.db.models.functions import TruncQuarter
+from django.db.models import Case, Count, DateField, Max, Min, Value, When
+from django.db.models.functions import Cast, TruncQuarter
 
 from benchmarks.rulebook import Rulebook
 from calculations.calendars import FIRST_DATE, LAST_DATE
@@ -36,6 +36,13 @@ _METHOD = (
 def band_of(count: int, total: int) -> str:
     top = 10 * ceil(Fraction(10 * count, total))
     return f"{top - 10} - {top}%" if count else "-"
+
+
+def quarters_of(published: PublicationQuerySet, first: date, last: date) -> list[date]:
+    """The first day of each, from that of the latest value in the span back to that of the earliest."""
+    ends = published.filter(fixing_date__range=(first, last)).aggregate(Min("fixing_date"), Max("fixing_date"))
+    numbers = [4 * day.year + (day.month - 1) // 3 for day in ends.values() if day]
+    return [date(n // 4, n % 4 * 3 + 1, 1) for n in range(numbers[1], numbers[0] - 1, -1)] if numbers else []
 
 
 @dataclass(frozen=True)
@@ -67,14 +74,25 @@ class Transparency:
     last: date
 
     @classmethod
-    def of(cls, published: PublicationQuerySet, first: date, last: date, by: str = "currency") -> "Transparency":
-        rulebook, wanted = Rulebook(), DETAILS[by][1:]
+    def of(
+        cls,
+        published: PublicationQuerySet,
+        first: date,
+        last: date,
+        by: str = "currency",
+        rulebook: Rulebook | None = None,
+    ) -> "Transparency":
+        rulebook, wanted = rulebook or Rulebook(), DETAILS[by][1:]
         engines = {each.pk: rulebook.nearest_methodology(each, last) for each in rulebook.benchmarks.values()}
         own = {each.pk: each for each in rulebook.benchmarks.values() if not engines[each.pk].parameters.underlying_key}
         counted = published.current().filter(benchmark__in=list(own), fixing_date__range=(first, last))
-        rows = counted.annotate(quarter=TruncQuarter("fixing_date")).values_list(
-            "quarter", "benchmark", "level", *wanted
-        )
+        # Comparing dates is quicker than truncating each, which is left for a quarter that has begun meanwhile.
+        known = [
+            When(fixing_date__gte=start, fixing_date__lt=(start + timedelta(days=93)).replace(day=1), then=Value(start))
+            for start in quarters_of(published, first, last)
+        ]
+        quarters = Case(*known, default=Cast(TruncQuarter("fixing_date"), DateField()))
+        rows = counted.annotate(quarter=quarters).values_list("quarter", "benchmark", "level", *wanted)
         groups: dict[tuple[str, str, str, tuple[str, ...]], Counter[Level]] = defaultdict(Counter)
         for start, pk, level, *tenor, count in rows.annotate(Count("pk")).order_by():
             benchmark, quarter = own[pk], f"{start.year}-Q{(start.month + 2) // 3}"
@@ -92,7 +110,7 @@ class Transparency:
             for level in PUBLISHED_LEVELS
             if level in groups[place] or level is Level.NONE
         ]
-        return cls(shares, by, names, counted.filter(determination__run__simulated=True).exists(), first, last)
+        return cls(shares, by, names, counted.any_simulated(), first, last)
 
     @property
     def headings(self) -> tuple[str, ...]:

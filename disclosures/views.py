@@ -1,6 +1,7 @@
-from datetime import date
+from datetime import date, timedelta
 
 from django import forms
+from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -15,7 +16,7 @@ from calculations.calendars import FIRST_DATE, LAST_DATE
 from calculations.errors import Refusal
 from disclosures import methodologies, schedules, statements
 from disclosures.oversight import oversight_pack
-from disclosures.transparency import Transparency
+from disclosures.transparency import Transparency, quarters_of
 from fixings.models import Publication
 from governance.oversight.views import PeriodForm
 from governance.workflow import READERS
@@ -24,6 +25,8 @@ from pages.documents import Document
 from pages.documents.views import document_page
 from pages.downloads import content_download, csv_download
 from pages.forms import DateField, refusals_on
+
+_QUARTERS_ON_A_PAGE = 5  # so that a quarter stands with the same one of the year before
 
 
 class SpanForm(forms.Form):
@@ -75,12 +78,19 @@ def transparency(request: HttpRequest) -> HttpResponseBase:
     if not form.is_valid():
         return _refused(request, "Transparency of determinations", form)
     asked, published = form.cleaned_data, Publication.objects.seen_by(audience_of(request))
-    chosen = published.filter(benchmark__in=form.benchmarks(Rulebook()))
-    found = Transparency.of(chosen, asked["first"] or FIRST_DATE, asked["last"] or LAST_DATE, asked["by"] or "currency")
+    rulebook, first, last = Rulebook(), asked["first"] or FIRST_DATE, asked["last"] or LAST_DATE
+    chosen, page = published.filter(benchmark__in=form.benchmarks(rulebook)), None
+    if request.GET.get("download") not in ("csv", "pdf", "xlsx"):
+        length = 1 if asked["by"] == "tenor" and not asked["benchmark"] else _QUARTERS_ON_A_PAGE
+        quarters = quarters_of(chosen, first, last)
+        page = Paginator(quarters, length).get_page(request.GET.get("page"))
+        first = page[-1] if page.has_next() else first
+        last = quarters[page.start_index() - 2] - timedelta(days=1) if page.has_previous() else last
+    found = Transparency.of(chosen, first, last, asked["by"] or "currency", rulebook)
     if request.GET.get("download") == "csv":
         return csv_download("transparency", found.headings, found.rows)
     document = found.document(asked["benchmark"] or asked["family"])
-    return document_page(request, document, "disclosures/transparency.html", form=form, with_workbook=True)
+    return document_page(request, document, "disclosures/transparency.html", form=form, page=page, with_workbook=True)
 
 
 @require_safe

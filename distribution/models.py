@@ -94,6 +94,10 @@ class Dispatch(Queued):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["vendor", "entry"], name="dispatched_once")]
+        indexes = [
+            models.Index(fields=["vendor", "id"], name="dispatches_in_order"),
+            models.Index(fields=["vendor", "sent_at"], name="dispatches_sent"),
+        ]
 
 
 class Attempt(Guarded):

@@ -6,7 +6,7 @@ from typing import Any
 import django_tables2 as tables
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, Max, Q
+from django.db.models import Count, FilteredRelation, OuterRef, Q, Subquery
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -90,11 +90,12 @@ class DelayForm(ReasonForm):
 @require_safe
 @requires(*_READERS)
 def overview(request: StaffRequest) -> HttpResponse:
-    now, waiting = timezone.now(), Q(dispatches__next_attempt_at__isnull=False)
-    counted = Vendor.objects.annotate(
-        waiting=Count("dispatches", filter=waiting),
-        failing=Count("dispatches", filter=waiting & ~Q(dispatches__fault="")),
-        last_sent=Max("dispatches__sent_at"),
+    now, sent = timezone.now(), Dispatch.objects.filter(vendor=OuterRef("pk"), sent_at__isnull=False)
+    unsent = FilteredRelation("dispatches", condition=Q(dispatches__next_attempt_at__isnull=False))
+    counted = Vendor.objects.alias(unsent=unsent).annotate(
+        waiting=Count("unsent"),
+        failing=Count("unsent", filter=Q(unsent__fault__gt="")),
+        last_sent=Subquery(sent.order_by("-sent_at").values("sent_at")[:1]),
     )
     context = {
         "tokens": [(each, each.state_at(now)) for each in Token.objects.select_related("source", "person")],

@@ -19,6 +19,8 @@ from fixings.models.imports import ImportedValueQuerySet
 from fixings.models.publications import PublicationQuerySet
 from marketdata.simulator import SIMULATED_PREFIX
 
+_MARKS = {Level.TWO.value: "2", Level.THREE.value: "3", Level.JUDGEMENT.value: "j"}
+
 
 class Cell(NamedTuple):
     value: str
@@ -30,6 +32,11 @@ class Cell(NamedTuple):
     @property
     def level_label(self) -> str:
         return Level(self.level).label
+
+    @property
+    def mark(self) -> str:
+        """As `fixings/key.html` explains it."""
+        return "i" if self.imported else "c" if self.corrected else _MARKS.get(self.level, "")
 
 
 Curve = dict[str, Cell]

@@ -33,8 +33,7 @@ def with_imported(rows: Iterable[tuple[str, ...]], imported: ImportedValueQueryS
 
 
 def has_simulated(publications: PublicationQuerySet, imported: ImportedValueQuerySet) -> bool:
-    own = publications.filter(determination__run__simulated=True)
-    return own.exists() or imported.filter(batch__name__startswith=SIMULATED_PREFIX).exists()
+    return publications.any_simulated() or imported.filter(batch__name__startswith=SIMULATED_PREFIX).exists()
 
 
 def remarks_on(publication: Publication, kind: Remark.Kind, known_at: datetime | None) -> str:

@@ -24,6 +24,7 @@ from governance.views.decisions import VoteForm, visible_motions
 from governance.workflow import READERS
 from pages.access import requires
 from pages.forms import refusals_on
+from pages.slicing import SlicingPaginator
 from people.models import ANY_ROLE
 
 
@@ -93,9 +94,8 @@ class VersionAdmin(_ReadOnly):
 
     def get_queryset(self, request: Any) -> QuerySet[MethodologyVersion]:
         drafts = changes.visible_to(request.user).values("version")
-        return MethodologyVersion.objects.filter(Q(approved_on__isnull=False) | Q(pk__in=drafts)).select_related(
-            "family"
-        )
+        visible = MethodologyVersion.objects.filter(Q(approved_on__isnull=False) | Q(pk__in=drafts))
+        return visible.select_related("family").defer("rules", "sections", "esg")
 
     def text(self, version: MethodologyVersion) -> str:
         return "\n\n".join(f"{heading}\n{text}" for heading, text in version.sections)
@@ -115,6 +115,7 @@ class PublicationAdmin(_ReadOnly):
     fields = ("benchmark", "fixing_date", "tenor", *list_display[1:])
     list_filter = ("benchmark", "level")
     list_select_related = ("benchmark",)
+    paginator = SlicingPaginator
 
 
 @admin.register(Change, site=site)

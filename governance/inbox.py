@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 
+from django.db.models import prefetch_related_objects
 from django.urls import reverse
 
 from audit import log
@@ -26,7 +27,10 @@ class Inboxes:
 
     def __init__(self, today: date) -> None:
         kinds = set(Case.objects.filter(closed_at=None).values_list("kind", flat=True).distinct())
-        self._cases = [case for kind in sorted(kinds) for case in WORKFLOWS[kind].cases().filter(closed_at=None)]
+        still_open = (WORKFLOWS[kind].cases().filter(closed_at=None) for kind in sorted(kinds))
+        # Fetched once for all kinds: joining them again in each kind's query took most of an inbox's time.
+        self._cases = [case for cases in still_open for case in cases.select_related(None)]
+        prefetch_related_objects(self._cases, "family", "benchmark", "assignee", "opened_by")
         self._electorates = electorates(list(open_motions()), today)
         self._reminders = [
             each for workflow in WORKFLOWS.values() for find in workflow.reminders for each in find(today)

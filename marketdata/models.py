@@ -66,13 +66,13 @@ class SourceMapping(Guarded):
 class StoredInput(Guarded):
     """The index of a file as it was received, and of its normalised copy. The rows themselves are in storage."""
 
-    digest = models.CharField(max_length=64)
+    digest = models.CharField(max_length=64, db_index=True)
     table_digest = models.CharField(max_length=64)
     layout = models.CharField(max_length=20)
     hints = models.TextField(help_text="What was supplied that the file lacks, as canonical JSON.")
     size = models.BigIntegerField()
     rows = models.BigIntegerField()
-    first_instant = models.BigIntegerField()
+    first_instant = models.BigIntegerField(db_index=True)
     last_instant = models.BigIntegerField(db_index=True)
     sources = models.JSONField()
 

@@ -19,6 +19,7 @@ from calculations.calendars import FIRST_DATE, LAST_DATE
 from calculations.tenors import parse_tenor
 from distribution.models import Token
 from distribution.tokens import token_for
+from pages.slicing import slice_of
 
 T = TypeVar("T")
 
@@ -92,4 +93,5 @@ def page_of(
     query = request.GET.copy()
     query["offset"] = str(end)
     following = f"{request.path}?{query.urlencode()}" if end < count else None
-    return {"count": count, "next": following, "items": [shown(each) for each in records[paging.offset : end]]}
+    items = slice_of(records, paging.offset, end) if isinstance(records, QuerySet) else records[paging.offset : end]
+    return {"count": count, "next": following, "items": [shown(each) for each in items]}

@@ -105,8 +105,8 @@ def list_values(
 ) -> dict[str, Any]:
     """Oldest first."""
     found = which.among(request, key)
-    ordered = (found if revisions == "all" else found.current()).with_record().order_by("fixing_date", "determination")
-    return page_of(request, ordered, paging, lambda each: _value(each, which.known_at))
+    ordered = (found if revisions == "all" else found.current()).order_by("fixing_date", "determination_id")
+    return page_of(request, ordered.with_record(), paging, lambda each: _value(each, which.known_at))
 
 
 @router.get(

@@ -42,6 +42,9 @@ class Delivery(BenchmarkRecord):
 
     objects = DeliveryQuerySet.as_manager()
 
+    class Meta:
+        indexes = [models.Index(fields=["id"], condition=models.Q(late=True), name="late_deliveries")]
+
     def __str__(self) -> str:
         return f"{self.name} for {self.benchmark.name}"
 

@@ -7,28 +7,35 @@ from django.db import models
 from audit.models import Guarded, LogEntry
 from benchmarks.audience import Audience
 from fixings.models.base import BenchmarkRecord
-from fixings.models.runs import LEVELS, Determination
+from fixings.models.runs import LEVELS, Determination, Run
 from people.models import User, new_salt, salted_digest
+
+
+def _is_corrected(by: models.Q) -> models.Exists:
+    # "Not null" adds nothing, but lets the planner read the few corrections from their index.
+    return models.Exists(Publication.objects.filter(by, corrects=models.OuterRef("pk"), corrects__isnull=False))
 
 
 class PublicationQuerySet(models.QuerySet["Publication"]):
     def seen_by(self, audience: Audience, known_at: datetime | None = None) -> Self:
         """What the audience may see, or could at `known_at`. `current` then keeps to that."""
         then = replace(audience, at=min(audience.at, known_at or audience.at))
-
-        def is_seen(path: str) -> models.Q:
-            seen = then.may_see(f"{path}public_at", "benchmark__family__key")
-            return seen & models.Q(**{f"{path}published_at__lte": known_at}) if known_at else seen
-
-        corrected = models.Q(correction__isnull=False) & is_seen("correction__")
-        seen: Self = self.filter(is_seen("")).alias(corrected=models.Case(models.When(corrected, True), default=False))
+        is_seen = then.may_see("public_at", "benchmark__family__key")
+        if known_at:
+            is_seen &= models.Q(published_at__lte=known_at)
+        seen: Self = self.filter(is_seen).alias(corrected=_is_corrected(is_seen))
         return seen
 
     def current(self) -> Self:
         """Each value's latest revision."""
         if "corrected" in self.query.annotations:
             return self.filter(models.Q(corrected=False))
-        return self.filter(correction__isnull=True)
+        return self.filter(~_is_corrected(models.Q()))
+
+    def any_simulated(self) -> bool:
+        """Starts from the simulated runs, of which a real installation has few or none."""
+        own = self.filter(**{name: models.OuterRef(name) for name in ("benchmark", "fixing_date", "revision")})
+        return Run.objects.filter(models.Exists(own), simulated=True).exists()
 
     def with_record(self) -> Self:
         related = self.select_related("determination__run__version").prefetch_related("determination__remarks")
@@ -89,6 +96,19 @@ class Publication(BenchmarkRecord):
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["benchmark", "fixing_date", "tenor", "revision"], name="published_once")
+        ]
+        indexes = [
+            # These two hold all that a history and its chart read, so that years of them need no row of the table.
+            models.Index(
+                fields=["benchmark", "fixing_date", "determination", "public_at", "published_at", "id"],
+                name="published_days",
+            ),
+            models.Index(fields=["benchmark", "tenor", "fixing_date", "value", "public_at", "id"], name="charted"),
+            models.Index(fields=["fixing_date"], name="published_for_date"),
+            models.Index(fields=["level", "benchmark", "fixing_date", "revision"], name="published_at_level"),
+            models.Index(
+                fields=["benchmark", "fixing_date", "revision"], condition=models.Q(late=True), name="published_late"
+            ),
         ]
 
     def __str__(self) -> str:

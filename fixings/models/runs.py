@@ -32,6 +32,7 @@ class Secret(BenchmarkRecord):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["benchmark", "fixing_date"], name="secret_drawn_once")]
+        indexes = [models.Index(fields=["fixing_date"], name="secrets_of_date")]
 
     def __str__(self) -> str:
         return f"{self.benchmark.name}, {self.fixing_date}"
@@ -47,7 +48,7 @@ class Secret(BenchmarkRecord):
 class Run(BenchmarkRecord):
     """One calculation of a day, with all that it depended on."""
 
-    fixing_date = models.DateField(db_index=True)
+    fixing_date = models.DateField()
     revision = models.PositiveSmallIntegerField(default=1)
     format = models.PositiveSmallIntegerField(default=1)
     version = models.ForeignKey(MethodologyVersion, models.PROTECT, related_name="runs")
@@ -67,6 +68,12 @@ class Run(BenchmarkRecord):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["benchmark", "fixing_date", "revision"], name="run_once")]
+        indexes = [
+            models.Index(fields=["fixing_date", "id"], name="runs_in_order"),
+            models.Index(
+                fields=["benchmark", "fixing_date"], condition=models.Q(simulated=True), name="simulated_runs"
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.benchmark.name}, {self.fixing_date}" + f", revision {self.revision}" * (self.revision > 1)
@@ -117,6 +124,7 @@ class Determination(Guarded):
     class Meta:
         ordering = ["pk"]
         constraints = [models.UniqueConstraint(fields=["run", "tenor"], name="tenor_determined_once")]
+        indexes = [models.Index(fields=["run"], condition=models.Q(held=True), name="held_values")]
 
     def __str__(self) -> str:
         return f"{self.run}, {self.tenor}"

@@ -3,7 +3,7 @@ from datetime import timedelta
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 from benchmarks.rulebook import Rulebook
 from benchmarks.views import benchmark_filter
 from fixings import board as fixing_board
-from fixings.models import RefusedFile, Run
+from fixings.models import Determination, Publication, RefusedFile, Run
 from fixings.schedule import is_alive
 from pages.access import StaffRequest, requires
 from pages.forms import DateField
@@ -74,9 +74,10 @@ class RunFilter(django_filters.FilterSet):
     )
 
     def with_trait(self, runs: QuerySet[Run], _: str, trait: str) -> QuerySet[Run]:
-        traits = {"held": Q(determinations__held=True), "late": Q(determinations__publication__late=True)}
-        having = traits.get(trait, Q(determinations__publication__level=trait))
-        return runs.filter(pk__in=Run.objects.filter(having).values("pk"))
+        if trait == "held":
+            return runs.filter(Exists(Determination.objects.filter(run=OuterRef("pk"), held=True)))
+        own = Publication.objects.filter(**{name: OuterRef(name) for name in ("benchmark", "fixing_date", "revision")})
+        return runs.filter(Exists(own.filter(late=True) if trait == "late" else own.filter(level=trait)))
 
 
 class RunTable(RecordTable):

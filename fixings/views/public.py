@@ -18,15 +18,16 @@ from benchmarks.models import Benchmark, MethodologyVersion
 from benchmarks.rulebook import Rulebook
 from benchmarks.views import audience_of
 from fixings.board import next_fixing
-from fixings.curves import Curve, Grid, any_simulated, change_in_bp, curves_of, imported_curves, latest_by_family
+from fixings.curves import Grid, change_in_bp, curves_of, imported_curves, latest_by_family
 from fixings.export import HEADINGS, export_rows, has_simulated, with_imported
 from fixings.models import ImportedValue, Publication, Run
 from fixings.models.imports import ImportedValueQuerySet
 from fixings.models.publications import PublicationQuerySet
 from marketdata.simulator import SIMULATED_PREFIX
-from pages.charts import Chart, line_chart
+from pages.charts import Chart
 from pages.downloads import csv_download
 from pages.forms import DateField
+from pages.long_lines import long_line_chart
 from people.models import INSIDERS, User
 
 _CHARTED = ("2Y", "5Y", "10Y", "30Y")
@@ -130,27 +131,26 @@ def _history(
         else:
             grid.add(rulebook, benchmark, day, curves[benchmark.pk, day])
     tenors = [each for each in grid.tenors if each in _CHARTED] or grid.tenors[:4]
-    charted = {day: curve for (_, day), curve in curves_of(chosen.filter(tenor__in=tenors)).items()}
-    charted |= imported_curves(imported.filter(tenor__in=tenors)) if earlier else {}
+    charted, also = chosen.filter(tenor__in=tenors).current(), imported.filter(tenor__in=tenors)
+    series = {tenor: dict[date, str]() for tenor in tenors}
+    for values in (charted, also):
+        for name, day, value in values.values_list("tenor", "fixing_date", "value"):
+            series[name][day] = value
     return {
         "imported_dates": before.keys(),
         "imported_until": max(earlier, default=None),
         "page": page,
         "grid": grid,
-        "chart": _chart(benchmark, dates[::-1], tenors, charted),
-        "simulated": any_simulated(charted.values()),
+        "chart": _chart(benchmark, dates[::-1], series),
+        "simulated": has_simulated(charted, also),
     }
 
 
-def _chart(benchmark: Benchmark, dates: list[date], tenors: list[str], curves: dict[date, Curve]) -> Chart | None:
-    def point(day: date, tenor: str) -> float | None:
-        cell = curves.get(day, {}).get(tenor)
-        return float(cell.value) if cell and cell.value else None
-
+def _chart(benchmark: Benchmark, dates: list[date], values: dict[str, dict[date, str]]) -> Chart | None:
     # A date with no value breaks the line, as it should between imported history and a much later first fixing.
     dates = sorted([*dates, *(day + timedelta(1) for day, later in pairwise(dates) if later - day > _LONGEST_GAP)])
-    series = {tenor: [point(day, tenor) for day in dates] for tenor in tenors}
-    return line_chart(f"History of {benchmark.name}, as in the table below", [str(day) for day in dates], series)
+    series = {tenor: [float(text) if text else None for text in map(own.get, dates)] for tenor, own in values.items()}
+    return long_line_chart(f"History of {benchmark.name}, as in the table below", [*map(str, dates)], series)
 
 
 def _day(rulebook: Rulebook, benchmark: Benchmark, published: PublicationQuerySet, day: date | None) -> dict[str, Any]:

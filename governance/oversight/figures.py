@@ -1,16 +1,18 @@
 """The Oversight Committee's management information, counted from the records."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from benchmarks.models import Family
 from calculations.results import PUBLISHED_LEVELS, Level
 from calculations.rounding import fraction_text
+from fixings import tallies
 from fixings.models import Determination, HoldProposal, Publication
 from governance.models import Case
 from governance.oversight.periods import Period
@@ -58,15 +60,25 @@ class Figures:
     def __init__(self, families: Sequence[Family], period: Period) -> None:
         self._period, self._families = period, families
         self._span = (period.first, period.last)
-        self._published = Publication.objects.filter(benchmark__family__in=families, fixing_date__range=self._span)
+        published = Publication.objects.filter(benchmark__family__in=families, fixing_date__range=self._span)
+        corrections = Publication.objects.filter(corrects__isnull=False)
+        # Read first, so that a correction made meanwhile cannot take away a value that was not counted.
+        superseded = tallies.by_day(published.filter(pk__in=corrections.values("corrects")))
+        self._all = (
+            tallies.by_day(published)
+            if period.is_by_week
+            else tallies.by_month([family.pk for family in families], *self._span)
+        )
+        self._current = [*self._all.items(), *((key, -count) for key, count in superseded.items())]
 
     def panels(self) -> list[Panel]:
+        corrected = sum(count for (_, kind), count in self._all.items() if kind.is_correction)
         return [
             self._timeliness(),
             self._levels(),
             self._sources(),
             self._holds(),
-            self._cases("errors", "Errors", f"Values corrected: {self._published.exclude(corrects=None).count():,}. "),
+            self._cases("errors", "Errors", f"Values corrected: {corrected:,}. "),
             self._cases("escalations", "Expert judgement", f"Values that it set: {self._judged():,}. "),
             self._cases("complaints", "Complaints", "Nothing else of a complaint shows here. "),
         ]
@@ -75,7 +87,7 @@ class Figures:
         return Panel(key, title, headline, method, self._period.unit, self._period.labels, series)
 
     def _timeliness(self) -> Panel:
-        counts = self._published.filter(corrects=None).values_list("fixing_date", "late").annotate(Count("pk"))
+        counts = ((day, kind.late, count) for (day, kind), count in self._all.items() if not kind.is_correction)
         series = self._period.totals({False: "On time", True: "Late"}, counts)
         on_time, late = map(sum, series.values())
         headline = _share(on_time, on_time + late, "on time")
@@ -83,7 +95,7 @@ class Figures:
         return self._by_time("timeliness", "Timeliness", headline, method, series)
 
     def _levels(self) -> Panel:
-        counts = self._published.current().values_list("fixing_date", "level").annotate(Count("pk"))
+        counts = ((day, kind.level, count) for (day, kind), count in self._current)
         series = self._period.totals({level.value: level.label for level in PUBLISHED_LEVELS}, counts)
         totals = {name: sum(each) for name, each in series.items()}
         from_markets = sum(totals[level.label] for level in (Level.ONE, Level.TWO, Level.THREE))
@@ -92,9 +104,13 @@ class Figures:
         return self._by_time("levels", "Levels used", headline, method, {n: s for n, s in series.items() if totals[n]})
 
     def _sources(self) -> Panel:
-        from_markets = self._published.current().filter(level__in=[Level.ONE.value, Level.TWO.value])
+        from_markets, levels = Counter[str](), (Level.ONE.value, Level.TWO.value)
+        for (_, kind), count in self._current:
+            if kind.level in levels:
+                from_markets[kind.sources] += count
         alone, shared, values = Counter[str](), Counter[str](), 0
-        for sources, count in from_markets.values_list("sources").annotate(Count("pk")):
+        for text, count in sorted(from_markets.items()):
+            sources = json.loads(text)
             values += count
             for source in sources:
                 (alone if len(sources) == 1 else shared)[source] += count
@@ -119,7 +135,7 @@ class Figures:
         return self._by_time("holds", "Holds", f"{len(counts):,} held", "Values that a check stopped.", series)
 
     def _judged(self) -> int:
-        return self._published.current().filter(level=Level.JUDGEMENT.value).count()
+        return sum(count for (_, kind), count in self._current if kind.level == Level.JUDGEMENT.value)
 
     def _cases(self, kind: str, title: str, more: str) -> Panel:
         cases = _cases_of(self._families).filter(kind=kind, opened_at__date__range=self._span)

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache, cached_property
 from typing import Any
-
-from calculations.calendars import every_day
 
 
 @dataclass(frozen=True)
@@ -13,24 +12,31 @@ class Period:
     first: date
     last: date
 
-    @property
+    @cached_property
     def unit(self) -> str:
         days = (self.last - self.first).days
         return "Week from" if days <= 190 else "Month" if days <= 1100 else "Year"
 
+    @property
+    def is_by_week(self) -> bool:
+        return self.unit == "Week from"
+
     def label_of(self, day: date) -> str:
-        if self.unit == "Week from":
+        if self.is_by_week:
             return str(max(day - timedelta(days=day.weekday()), self.first))
         return f"{day:%Y-%m}" if self.unit == "Month" else str(day.year)
 
-    @property
+    @cached_property
     def labels(self) -> list[str]:
-        return list(dict.fromkeys(map(self.label_of, every_day(self.first, self.last))))
+        step = 1 if self.is_by_week else 28  # which passes over no month
+        days = [*map(date.fromordinal, range(self.first.toordinal(), self.last.toordinal(), step)), self.last]
+        return list(dict.fromkeys(map(self.label_of, days)))
 
     def totals(self, names: Mapping[Any, str], counts: Iterable[tuple[date, Any, int]]) -> dict[str, list[int]]:
         """For each name, a total for each label."""
         places = {label: at for at, label in enumerate(self.labels)}
         series = {name: [0] * len(places) for name in names.values()}
+        place_of = cache(lambda day: places[self.label_of(day)])
         for day, key, count in counts:
-            series[names[key]][places[self.label_of(day)]] += count
+            series[names[key]][place_of(day)] += count
         return series

@@ -86,6 +86,22 @@ def test_quarters_and_families_are_counted_apart(market, client):
     assert {row.split(",")[1] for row in rows(client, family="tick")[1:]} == {"tick"}
 
 
+def test_the_page_has_the_latest_quarters_first_and_a_download_has_all(market, client):
+    def quarters(**asked):
+        document = client.get("/transparency/", asked).context["document"]
+        return document.lead.partition("gave")[2], {row[0] for row in tables(document)["Exact counts"]}
+
+    later = market.times(SONIA, date(2026, 3, 31)).window_start
+    Family.objects.get(key="waterfall").benchmarks.update(scheduled_from=later)
+    for day in (date(2026, 3, 31), date(2026, 4, 1)):
+        market.live_day(EURIBOR, day)
+    assert quarters() == (".", {"2026-Q1", "2026-Q2"})
+    assert quarters(by="tenor") == (" from 2026-04-01.", {"2026-Q2"})
+    assert quarters(by="tenor", page=2) == (" to 2026-03-31.", {"2026-Q1"})
+    assert "?by=tenor&amp;page=2" in client.get("/transparency/?by=tenor").text
+    assert {row[:7] for row in rows(client, by="tenor", page=2)[1:]} == {"2026-Q1", "2026-Q2"}
+
+
 def test_a_corrected_value_counts_once_at_its_new_level(market, staff, client):
     market.live_day(SONIA, MONDAY)
     errors = Errors(market, staff)

@@ -10,20 +10,22 @@ from calculations.errors import Refusal
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fixbook.settings")
 
+QUEUE = "fixbook"
 PERIODIC_TASKS = {
     "fixbook.tick": settings.TICK_SECONDS,
     "fixbook.chores": settings.CHORE_SECONDS,
     "fixbook.distribute": settings.TICK_SECONDS,
+    "fixbook.backtests": settings.TICK_SECONDS,
     "fixbook.verify": 10 * settings.CHORE_SECONDS,
 }
 
-app = Celery("fixbook", include=["fixbook.tasks"])
+app = Celery("fixbook", include=["fixbook.tasks", "backtests.tasks"])
 app.conf.update(
     broker_url=settings.REDIS_URL or "memory://localhost/",
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_always_eager=not settings.REDIS_URL,
-    task_default_queue="fixbook",
+    task_default_queue=QUEUE,
     task_ignore_result=True,
     worker_prefetch_multiplier=1,
     worker_hijack_root_logger=False,
@@ -37,8 +39,17 @@ app.conf.update(
 app.set_default()
 
 
-def start_process(name: str, *arguments: str) -> None:
+def require_redis(name: str) -> None:
     if not settings.REDIS_URL:
         raise Refusal(f"`fixbook {name}` needs REDIS_URL. Without Redis, `fixbook serve` runs the schedule itself.")
+
+
+def start_worker(queue: str, concurrency: int) -> None:
+    options = f"--queues={queue} --concurrency={concurrency} --hostname={queue}-{os.getpid()}@%h"
+    start_process("worker", *options.split(), "--without-gossip", "--without-mingle")
+
+
+def start_process(name: str, *arguments: str) -> None:
+    require_redis(name)
     connections.close_all()  # a forked worker must not share its parent's connection
     app.start([name, *arguments])

@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import reverse
 
+from backtests.services import TESTERS
 from fixbook.models import Demo
 from fixings.desk.people import DESK_READERS
 from people.models import ANY_ROLE, INSIDERS, User
@@ -22,6 +23,7 @@ _BY_ROLE = (
     ("Board", "board", ANY_ROLE),
     ("Runs", "runs", ANY_ROLE),
     ("Input", "inputs", INSIDERS),
+    ("Back-tests", "backtests", TESTERS),
     ("Governance", "governance", ANY_ROLE),
     ("Log", "log", ANY_ROLE),
 )

@@ -18,7 +18,8 @@ TICK_SECONDS = 2
 CHORE_SECONDS = 30
 MAXIMUM_ATTACHMENT_BYTES = 10 * 2**20
 MAXIMUM_FORM_BYTES = 52 * 2**20
-LARGE_UPLOAD_PATHS = {"/fixings/input/upload/"}
+LARGE_UPLOAD_PATHS = {"/fixings/input/upload/", "/backtests/new/"}
+DATA_UPLOAD_MAX_NUMBER_FILES = 500
 # Of one public form: from one address, and from all together.
 SUBMISSIONS_AN_HOUR, SUBMISSIONS_AN_HOUR_IN_ALL = 5, 100
 
@@ -91,6 +92,7 @@ INSTALLED_APPS = [
     "marketdata",
     "benchmarks",
     "fixings",
+    "backtests",
     "governance",
     "governance.action_items",
     "governance.meetings",

@@ -6,6 +6,7 @@ from audit.checkpoints import keep_up
 from benchmarks.rulebook import Rulebook
 from distribution import sending, vendors
 from evidence.nightly import verify_if_due
+from fixbook.background import start_backtests
 from fixbook.celery import app
 from fixbook.demo.feed import feed_demo
 from fixings.tasks import start_what_is_due
@@ -30,6 +31,11 @@ def chores() -> None:
 def distribute() -> None:
     vendors.queue_news(timezone.now())
     sending.send_due(timezone.now)
+
+
+@app.task(name="fixbook.backtests")
+def backtests() -> None:
+    start_backtests(timezone.now())
 
 
 @app.task(name="fixbook.verify")

@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("audit.urls")),
     path("", include("benchmarks.urls")),
     path("", include("fixings.urls")),
+    path("", include("backtests.urls")),
     path("", include("governance.urls")),
     path("", include("disclosures.urls")),
     path("", include("evidence.urls")),

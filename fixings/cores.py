@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from importlib import import_module
 from typing import TypeVar
 
 import pyarrow
@@ -54,6 +55,8 @@ def spread(work: Callable[[Item], Result], items: Iterable[Item], workers: int) 
 def _start() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
     give_way()
+    if sys.platform != "linux" and "DJANGO_SETTINGS_MODULE" in os.environ:
+        import_module("django").setup()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -97,6 +97,39 @@ def line_chart(description: str, labels: Sequence[str], series: Mapping[str, Seq
     return chart
 
 
+def scatter_chart(description: str, names: Sequence[str], series: Mapping[str, Sequence[float | None]]) -> Chart | None:
+    """A named point for each pair: the first series across, from 0, and the second up."""
+    (across, xs), (up, ys) = series.items()
+    points: dict[tuple[float, float], list[str]] = {}
+    for name, x, y in zip(names, xs, ys, strict=True):
+        if x is not None and y is not None:
+            points.setdefault((x, y), []).append(name)
+    if not points:
+        return None
+    chart = Chart.framing(description, [""], [y for _, y in points], 0.1)
+    step = max(_round_step(max(x for x, _ in points) / 8), 0.001)
+    steps = floor(max(x for x, _ in points) / step) + 1
+
+    def placed(x: float) -> float:
+        return round(LEFT + 10 + (RIGHT - LEFT - 10) * x / (steps * step), 1)
+
+    chart.marks += [
+        Mark("text", "tick middle", placed(tick * step), BOTTOM + 20, text=f"{tick * step:.6g}")
+        for tick in range(steps + 1)
+    ]
+    written: list[tuple[float, float]] = []
+    for (x, y), together in sorted(points.items()):
+        left, top, text = placed(x), chart.y(y), ", ".join(together)
+        chart.marks.append(Mark("dot", "series-0", left, top, text=f"{text}: {x:g}, {y:g}"))
+        line = top + 4
+        while any(end > left and abs(other - line) < _LABEL_HEIGHT for end, other in written):
+            line += _LABEL_HEIGHT if top < HEIGHT / 2 else -_LABEL_HEIGHT
+        written.append((left + 8 + 7 * len(text), line))
+        chart.marks.append(Mark("text", "name series-0", left + 8, line, text=text))
+    chart.legend = [("tick", f"Across: {across}"), ("tick", f"Up: {up}")]
+    return chart
+
+
 def step_chart(step: Step) -> Chart | None:
     """A step's snapshots or blocks: kept ones filled, dropped ones hollow, and a cross where there was no price."""
     values = [float(text) for line in step.lines for text in (line.value, line.low, line.high) if text]

@@ -5,6 +5,7 @@ import pytest
 import time_machine
 from django.core.cache import cache
 
+from backtests import observing
 from benchmarks.catalogue import find_family, reference_families
 from fixbook import cli, startup
 from fixbook.demo import setting_up
@@ -13,7 +14,7 @@ from fixbook.installation import load_families
 from people.models import RoleGrant, User
 from tests.desk import SWAP, Desk
 from tests.governance.errors.cases import Errors
-from tests.market import SET_UP, Market
+from tests.market import CURVE, MONDAY, SET_UP, SONIA, TUESDAY, WEDNESDAY, Market
 from tests.remembering import remembered
 
 PASSWORD = "correct horse battery"
@@ -84,6 +85,19 @@ def fixbook(capsys, monkeypatch, tmp_path):
         return capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def small_parts(monkeypatch):
+    monkeypatch.setattr(observing, "PART_SIZE", 1)
+
+
+@pytest.fixture
+def thinning(market):
+    """3Y is quoted in 1,000 on Monday, and then only in 500, while it rises a basis point a day."""
+    market.live_day(SONIA, MONDAY, size=1000)
+    for day, mid in ((TUESDAY, "4.110"), (WEDNESDAY, "4.120")):
+        market.live_day(SONIA, day, CURVE | {"3Y": mid})
 
 
 @pytest.fixture

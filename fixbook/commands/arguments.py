@@ -25,6 +25,15 @@ def iso_date(text: str) -> date:
     return day
 
 
+def hex_seed(text: str) -> bytes:
+    try:
+        if seed := bytes.fromhex(text):
+            return seed
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"'{text}' is not an even number of hexadecimal digits")
+
+
 def port(text: str) -> int:
     if not text.isdecimal() or not 0 < int(text) < 65_536:
         raise ArgumentTypeError(f"{text} is not a port from 1 to 65535")

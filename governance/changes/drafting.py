@@ -5,15 +5,21 @@ from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
+from django.db import transaction
+
 from audit import log
+from backtests import services
+from backtests.files import Given
+from backtests.models import Backtest
+from backtests.results import Result
 from benchmarks import esg
 from benchmarks.merging import merge
 from benchmarks.models import Family, MethodologyVersion
 from benchmarks.versions import Content, require_in_time, save_draft, version_on
 from calculations.errors import Refusal, required
-from governance.changes.assessing import measure
+from governance.changes.assessing import assessment_of, measure_if_quick, question_of
 from governance.changes.diff import benchmark_names, differences, in_words
-from governance.changes.models import Assessment, Change
+from governance.changes.models import Assessment, AssessmentRequest, Change
 from governance.changes.workflow import DRAFTERS, EDITABLE, workflow
 from people.models import User
 from people.roles import require_role
@@ -182,10 +188,28 @@ def assess(change: Change, *, assessment: Assessment, by: User, at: datetime) ->
     return assessment.findings
 
 
-def assess_impact(change: Change, *, first_day: date, last_day: date, by: User, at: datetime) -> None:
-    """Recalculates outside the write lock, so that no fixing waits for it."""
+def assess_impact(change: Change, *, first_day: date, last_day: date, by: User, at: datetime) -> str:
+    """Recalculates outside the write lock, so that no fixing waits for it. A long period goes to the background."""
     change.refresh_from_db()
     assess.require(change, by, at)
     _require_edits(change)
     require_current_base(change)
-    assess(change, assessment=measure(change, first_day, last_day, at), by=by, at=at)
+    question = question_of(change, first_day, last_day, at)
+    if assessment := measure_if_quick(change, question, at):
+        assess(change, assessment=assessment, by=by, at=at)
+        return ""
+    with transaction.atomic():
+        backtest = services.request(question, Given(), by, at, f"Back-test of the impact of {change.reference}")
+        AssessmentRequest.objects.create(change=change, backtest=backtest)
+    return "The back-test has started. When it finishes, it becomes this change's impact assessment."
+
+
+def _assess_from(backtest: Backtest, result: Result, at: datetime) -> None:
+    """As a step of whoever asked, so it is refused if the case has moved on meanwhile."""
+    asked = AssessmentRequest.objects.filter(backtest=backtest).select_related("change").first()
+    if asked and backtest.requested_by:
+        assessment = assessment_of(asked.change, backtest.question, result, at)
+        assess(asked.change, assessment=assessment, by=backtest.requested_by, at=at)
+
+
+services.WHEN_FINISHED.append(_assess_from)

@@ -103,7 +103,8 @@ class UpdateForm(StepForm):
 class AssessForm(StepForm):
     intro = (
         "The stored days are recalculated with their original snapshot times, under the draft and under the version "
-        "that it replaces. Nothing is published. A long period can take some minutes."
+        "that it replaces. Nothing is published. "
+        "A long period runs in the background, and the case shows its progress."
     )
     first_day = DateField(label="From")
     last_day = DateField(label="To")

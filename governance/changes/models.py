@@ -4,6 +4,7 @@ from django.db import models
 
 from audit.canonical import digest_of
 from audit.models import Guarded
+from backtests.models import Backtest
 from benchmarks.models import Family, MethodologyVersion
 from benchmarks.versions import Content
 from governance.models import Case
@@ -70,3 +71,10 @@ class Assessment(Guarded):
     def sealed(self) -> dict[str, Any]:
         fields = ("format", "draft_digest", "first_day", "last_day", "rows", "findings", "made_at")
         return {name: getattr(self, name) for name in fields} | {"change": self.change.reference}
+
+
+class AssessmentRequest(models.Model):
+    """A back-test in the background that is to become the change's assessment."""
+
+    change = models.ForeignKey(Change, models.PROTECT, related_name="+")
+    backtest = models.OneToOneField(Backtest, models.CASCADE, related_name="+")

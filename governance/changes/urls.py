@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
@@ -60,7 +61,8 @@ pages: Pages[Change] = Pages(
         path("<reference:reference>/edit-parameters/", _of_case(views.choose_benchmark, *DRAFTERS), name="benchmarks"),
         path("<reference:reference>/edit-parameters/<key:key>/", _parameters, name="parameters"),
         path("<reference:reference>/edits/", _of_case(views.edits), name="edits"),
-        path("<reference:reference>/impact.csv", _of_case(views.impact_csv), name="impact"),
+        path("<reference:reference>/impact.csv", _of_case(partial(views.impact_file, kind="csv")), name="impact"),
+        path("<reference:reference>/impact.xlsx", _of_case(partial(views.impact_file, kind="xlsx")), name="workbook"),
     ],
 )
 

@@ -1,6 +1,6 @@
 """What a change's pages show."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -8,32 +8,22 @@ from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
+from backtests.comparing import Row, blocks_of, by_benchmark
+from backtests.reports.comparison import COMPARED
+from backtests.results import LABEL, WARNING, Result
 from benchmarks.versions import Content, changes_size_or_margin
-from calculations.results import Level
 from governance.changes import papers
 from governance.changes.approving import last_day_to_approve
-from governance.changes.assessing import Row, Summary, summarise
 from governance.changes.diff import benchmark_names, differences
-from governance.changes.models import Change
+from governance.changes.models import Assessment, AssessmentRequest, Change
 from governance.changes.workflow import EDITABLE
 from governance.views.cases import Facts
 from pages.access import StaffRequest
-from pages.bar_charts import bar_chart
-from pages.charts import line_chart
-from pages.downloads import csv_download
+from pages.documents import Block, Document, Text
+from pages.documents.formats import as_workbook
+from pages.documents.views import drawn
+from pages.downloads import content_download, csv_download
 from people.models import User
-
-_HEADINGS = (
-    "benchmark",
-    "date",
-    "tenor",
-    "value_before",
-    "level_before",
-    "value_after",
-    "level_after",
-    "difference_bp",
-)
-_MOST_ROWS_SHOWN = 100
 
 
 def facts(change: Change) -> Facts:
@@ -55,44 +45,33 @@ def facts(change: Change) -> Facts:
 
 def diff_and_impact(change: Change, _: User) -> dict[str, Any]:
     names = benchmark_names()
-    rows = [Row(*row) for row in change.assessment.rows] if change.assessment and change.is_assessed else []
-    keys = dict.fromkeys(row.benchmark for row in rows)
+    asked = AssessmentRequest.objects.filter(change=change).select_related("backtest")
+    latest = asked.defer("backtest__document", "backtest__table").last()
+    is_news = latest and (not change.assessment or change.assessment.made_at < latest.backtest.requested_at)
     return {
         "differences": differences(change.before, change.after, names),
-        "impacts": [_impact(names[key], [row for row in rows if row.benchmark == key]) for key in keys],
+        "blocks": drawn(_blocks(change.assessment, names)) if change.assessment and change.is_assessed else [],
+        "backtest": latest.backtest if latest and is_news else None,
     }
 
 
-def _impact(name: str, rows: Sequence[Row]) -> dict[str, Any]:
-    differing = [row for row in rows if row.differs]
-    if not differing:
-        return {"name": name}
-    days = summarise(rows, "day")
-    labels = [day.name for day in days]
-
-    def series(words: dict[str, str], among: Sequence[Summary]) -> dict[str, list[float]]:
-        return {word: [getattr(each, figure) for each in among] for figure, word in words.items()}
-
-    moves = series({"rise": "Largest rise", "mean": "Mean", "fall": "Largest fall"}, days)
-    words = {"lower": "To a later level", "higher": "To an earlier level"}
-    levels = series(words | {"lost": "No longer published", "gained": "Newly published"}, days)
-    # Changes of level first, then the largest moves.
-    differing.sort(key=lambda row: (row.level_before == row.level_after, -abs(float(row.bp or 0))))
-    shown = [(row, Level(row.level_before).label, Level(row.level_after).label) for row in differing[:_MOST_ROWS_SHOWN]]
-    return {
-        "name": name,
-        "moves": line_chart(f"{name}: differences in basis points, by day", labels, moves),
-        "levels": any(map(any, levels.values())) and bar_chart(f"{name}: changes of level, by day", labels, levels),
-        "tables": [("Tenor", summarise(rows, "tenor")), ("Day", days)],
-        "shown": shown,
-        "differing": len(differing),
-    }
+def _blocks(assessment: Assessment, names: Mapping[str, str]) -> list[Block]:
+    """From the rows that the log has sealed."""
+    grouped = by_benchmark(map(Row._make, assessment.rows))
+    return [block for key, rows in grouped.items() for block in blocks_of(rows, names[key])]
 
 
-def impact_csv(_: StaffRequest, change: Change) -> HttpResponseBase:
+def impact_file(_: StaffRequest, change: Change, kind: str) -> HttpResponseBase:
     if change.assessment is None or not change.is_assessed:
         raise Http404
-    return csv_download(f"{change.reference}-impact", _HEADINGS, change.assessment.rows)
+    name, rows = f"{change.reference}-impact", [(*row, LABEL) for row in change.assessment.rows]
+    if kind == "csv":
+        return csv_download(name, (*COMPARED, "label"), rows)
+    blocks = [Text(change.assessment.findings), *_blocks(change.assessment, benchmark_names())]
+    result = Result(
+        Document(f"Back-test of the impact of {change.reference}", WARNING, blocks), (*COMPARED, "label"), rows
+    )
+    return content_download(as_workbook(result.whole()), f"{name}.xlsx")
 
 
 def edits(request: StaffRequest, change: Change) -> HttpResponse:

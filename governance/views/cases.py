@@ -55,7 +55,8 @@ class Pages(Generic[C]):
     template: str = ""  # included below the facts, with what `context` gives
     context: Callable[[C, User], Mapping[str, Any]] = lambda _, __: {}
     # For a step with slow work: a service that does that outside the write lock, and then takes the step.
-    slow: Mapping[Step[C, ...], Callable[..., object]] = field(default_factory=dict)
+    # If it leaves that for later, it gives the words that say so.
+    slow: Mapping[Step[C, ...], Callable[..., str | None]] = field(default_factory=dict)
     # Further pages under the same address and namespace. Each checks access itself.
     more: Sequence[URLPattern] = ()
     # For its list: columns of its own, and links to further pages, by title and URL name.
@@ -153,11 +154,11 @@ class Pages(Generic[C]):
         form = _bound(self.forms.get(step, StepForm), request, case)
         if form.is_valid():
             try:
-                self._take(step, case, form, request, now)
+                said = self._take(step, case, form, request, now)
             except Refusal as refusal:
                 form.add_error(None, str(refusal).splitlines())
             else:
-                messages.success(request, f"{step.action.label}.")
+                messages.success(request, said or f"{step.action.label}.")
                 readable = self.workflow.visible_to(request.user).filter(pk=case.pk).exists()
                 return redirect(case if readable else "inbox")
         # A form with a mistake in it keeps the revision that it was filled in on, so it can still be found stale.
@@ -165,15 +166,15 @@ class Pages(Generic[C]):
         context = {"pages": self, "case": case, "title": step.title, "form": form, "revision": revision}
         return render(request, "governance/step.html", context | {"state": self.workflow.state_of(case)})
 
-    def _take(self, step: Step[C, ...], case: C, form: StepForm, request: StaffRequest, at: datetime) -> None:
+    def _take(self, step: Step[C, ...], case: C, form: StepForm, request: StaffRequest, at: datetime) -> str | None:
         seen = request.POST.get("revision", "")
         if step in self.slow:
             require_unchanged(case, seen)
-            self.slow[step](case, **form.arguments(), by=request.user, at=at)
-            return
+            return self.slow[step](case, **form.arguments(), by=request.user, at=at)
         with log.changing():
             require_unchanged(case, seen)
             step(case, **form.arguments(), by=request.user, at=at)
+        return None
 
 
 def _bound(form: type[StepForm], request: StaffRequest, case: Case | None) -> StepForm:

@@ -1,8 +1,8 @@
 """A document free of any medium: a page, a PDF, a workbook and a terminal can each show it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from pages.cells import is_number
 
@@ -72,7 +72,18 @@ class Bars:
                 yield Piece(at, start, width, f"{self.series[at]}: {count:,} of {total:,}")
 
 
-Block = Heading | Text | Facts | Table | Bars
+@dataclass(frozen=True)
+class Plot:
+    """A chart, which a page and a workbook draw. A scatter has two series: across, and then up."""
+
+    title: str
+    shape: Literal["lines", "bars", "scatter"]
+    labels: Sequence[str]
+    series: Mapping[str, Sequence[float | None]]
+    kind: ClassVar[str] = "plot"
+
+
+Block = Heading | Text | Facts | Table | Bars | Plot
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ from typing import Any
 
 from calculations.rounding import decimals_of
 from pages.cells import aligned_lines
-from pages.documents import Bars, Block, Document, Facts, Heading, Table, Text
+from pages.documents import Bars, Block, Document, Facts, Heading, Plot, Table, Text
 
 _WIDE_FROM, _UPRIGHT_LINE = 8, 100  # columns, and characters
 _LONGEST_CELL = 32_767  # in a workbook
 _EXACT_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,8})(\.[0-9]{1,6})?")
+_CHARTS = {"lines": {"type": "line"}, "bars": {"type": "column", "subtype": "stacked"}, "scatter": {"type": "scatter"}}
 _UNSHOWN = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -40,7 +41,7 @@ def _is_wide(table: Table) -> bool:
 def as_pdf(document: Document) -> bytes:
     import typst  # slow to import
 
-    blocks = [_data(block) for block in document.blocks]
+    blocks = [_data(block) for block in document.blocks if not isinstance(block, Plot)]
     data = {name: _plain(getattr(document, name)) for name in ("title", "lead", "warning")}
     wide = any(_is_wide(block) for block in document.blocks if isinstance(block, Table))
     inputs = {"document": json.dumps(data | {"blocks": blocks, "wide": wide})}
@@ -50,7 +51,7 @@ def as_pdf(document: Document) -> bytes:
 
 
 def as_workbook(document: Document) -> bytes:
-    """A first sheet of its words, and one for each table."""
+    """A first sheet of its words, one for each table, and its charts with their figures."""
     import xlsxwriter
 
     content = BytesIO()
@@ -76,7 +77,40 @@ def as_workbook(document: Document) -> bytes:
                         sheet.write_number(row, column, float(cell), numbers[decimals_of(cell)])
                     elif cell:
                         sheet.write_string(row, column, without_controls(cell), wrapped)
+        if plots := [block for block in document.blocks if isinstance(block, Plot)]:
+            _add_charts(book, plots)
     return content.getvalue()
+
+
+def _add_charts(book: Any, plots: list[Plot]) -> None:
+    charts, figures = book.add_worksheet("Charts"), book.add_worksheet("Figures of the charts")
+    figures.set_column(0, sum(len(plot.series) + 2 for plot in plots), 18)
+    left = 0
+    for number, plot in enumerate(plots):
+        for row, label in enumerate((plot.title, *plot.labels)):
+            figures.write_string(row, left, without_controls(label))
+        for column, (name, values) in enumerate(plot.series.items(), left + 1):
+            figures.write_string(0, column, without_controls(name))
+            figures.write_column(1, column, values)
+        labels, *columns = (
+            [figures.name, 1, left + at, len(plot.labels), left + at] for at in range(len(plot.series) + 1)
+        )
+        chart = book.add_chart(_CHARTS[plot.shape])
+        if plot.shape == "scatter":
+            named = {"value": True, "custom": [{"value": f" {without_controls(label)}"} for label in plot.labels]}
+            chart.add_series({"categories": columns[0], "values": columns[1], "data_labels": named})
+            chart.set_x_axis({"name": [figures.name, 0, left + 1]})
+            chart.set_y_axis({"name": [figures.name, 0, left + 2]})
+            chart.set_legend({"none": True})
+        else:
+            for at, values in enumerate(columns, left + 1):
+                chart.add_series({"name": [figures.name, 0, at], "categories": labels, "values": values})
+            chart.set_x_axis({"label_position": "low"})
+        # By its cell, as a title that started with an equals sign would be taken for a formula.
+        chart.set_title({"name": [figures.name, 0, left], "name_font": {"size": 12}})
+        chart.set_size({"width": 1000, "height": 380})
+        charts.insert_chart(20 * number, 0, chart)
+        left += len(plot.series) + 2
 
 
 def _words(document: Document) -> Iterator[tuple[str, str]]:
@@ -85,7 +119,7 @@ def _words(document: Document) -> Iterator[tuple[str, str]]:
     for block in document.blocks:
         if isinstance(block, Facts):
             yield from block.rows
-        elif not isinstance(block, Table | Bars):
+        elif not isinstance(block, Table | Bars | Plot):
             yield (block.text, "") if isinstance(block, Heading) else ("", block.text)
 
 
@@ -96,5 +130,5 @@ def as_lines(document: Document) -> Iterator[str]:
             yield from ("", without_controls(block.title), *aligned_lines(block.headings, block.rows))
         elif isinstance(block, Facts):
             yield from (without_controls(f"{name}: {words}".replace("\n", "\n    ")) for name, words in block.rows)
-        elif not isinstance(block, Bars):
+        elif not isinstance(block, Bars | Plot):
             yield without_controls(block.text if isinstance(block, Text) else f"\n{block.text}")

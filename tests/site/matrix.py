@@ -3,6 +3,7 @@
 from django.urls import get_resolver, reverse
 
 from audit.models import LogEntry
+from backtests.models import Backtest
 from benchmarks.models import Benchmark, MethodologyVersion, Notice
 from distribution.models import Token, Vendor
 from fixbook.demo.desks import DESK_KEY
@@ -32,7 +33,7 @@ PAGES = {
     ("notice", "notices-feed", "checkpoint", "checkpoint-keys", "proof", "receipt"): ANYONE,
     ("evidence-pack", "verifications"): INSIDERS,
     ("audit-export",): {"auditor", "compliance"},
-    ("oversight-pack",): READERS,
+    ("oversight-pack", "backtests", "new-backtest", "backtest", "changes:workbook"): READERS,
     ("distribution:overview", "distribution:vendor"): {"admin", "auditor", "compliance"},
     tuple(f"distribution:{name}" for name in ("add-token", "revoke-token", "add-vendor", "edit-vendor")): ADMIN,
     ("distribution:set-delay",): ADMIN,
@@ -118,6 +119,7 @@ def matrix():
         "setup:edit-policy": {"key": "tick"},
     } | {name: {"key": "oc"} for name in ("body", "setup:edit-body", "setup:appoint")}
     special |= {name: {"key": "venue-e", "number": 1} for name in ("mapping", "mapping-file", "edit-mapping")}
+    special["backtest"] = {"number": Backtest.objects.first().pk}
     special["import"] = {"number": Import.objects.get().pk}
     special |= {f"distribution:{name}": {"number": Vendor.objects.first().pk} for name in ("vendor", "edit-vendor")}
     desk = {"key": DESK_KEY, "day": DeskDay.objects.filter(benchmark__key=DESK_KEY).latest("fixing_date").fixing_date}

@@ -52,6 +52,16 @@ def test_a_change_of_size_reaches_the_control_sheet(demo, as_):
     assert tour.TITLE in demo.get("/notices/")
 
 
+def test_a_back_test_shows_its_progress_and_then_its_charts(demo, as_):
+    page = as_("oc-member")
+    page.goto("/backtests/")
+    for link in ("New back-test", "GBP SONIA swap rate 11:00", "Sweep"):
+        page.get_by_role("link", name=link, exact=True).click()
+    send(page, "Run the back-test")
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    expect(page.get_by_role("img", name="Level 1 coverage against the change")).to_be_visible(timeout=120_000)
+
+
 def test_an_error_is_republished_after_its_cut_off(demo, as_, tmp_path):
     published, title = demo.published(EURIBOR), "Venue B was stale"
     days = sorted({row["date"] for row in published})

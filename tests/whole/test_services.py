@@ -41,6 +41,13 @@ def test_beat_and_worker_publish_a_dropped_file(tmp_path, postgresql_url):
             assert datetime.fromisoformat(rows[0]["published_at"]) >= closes + timedelta(seconds=6)
             assert "before the window opened." in installation.get(f"/benchmarks/soon/{closes:%F}/")
             assert "No notice has been issued" in installation.get("/notices/")
+
+            backtest = (
+                f"backtest soon --from {closes:%F} --to {closes:%F} --robustness --draws 300 --format csv".split()
+            )
+            assert installation.run(*backtest) == installation.run(*backtest, "--workers", 1) != ""
+            on_queue = installation.run("shell", "-v0", "-c", "print(*Backtest.objects.values_list('stage'))")
+            assert on_queue == "('finished',)\n"
     assert "same" in installation.run("replay")
     with installation.served():
         assert installation.health()["broker"] == "down"

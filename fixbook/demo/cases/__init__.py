@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from fixbook.demo.cases import (
+    backtests,
     changes,
     conduct,
     consultations,
@@ -31,6 +32,7 @@ def create_cases(users: Mapping[str, User], now: datetime) -> None:
     for part in (
         distribution,
         inputs,
+        backtests,
         changes,
         consultations,
         lifecycle,

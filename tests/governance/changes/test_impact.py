@@ -3,41 +3,18 @@ from datetime import timedelta
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
-from audit import log
-from benchmarks.rulebook import Rulebook
+from backtests.models import Backtest
 from calculations.errors import Refusal
-from calculations.rounding import value_text
 from fixbook.demo.cases import changes as demo
-from fixings.impact import recalculate
 from governance.changes import drafting
-from governance.changes.assessing import measure
+from governance.changes.assessing import measure_if_quick, question_of
 from governance.changes.models import Change
+from tests.backtests.test_background import worked
 from tests.governance.changes.drafts import NOW
 from tests.governance.steps import take
-from tests.market import ADJUSTED, CURVE, MONDAY, SECOND, SONIA, TUESDAY, WEDNESDAY, quotes
-
-
-@pytest.fixture
-def thinning(market):
-    """3Y is quoted in 1,000 on Monday, and then only in 500, while it rises a basis point a day."""
-    market.live_day(SONIA, MONDAY, size=1000)
-    for day, mid in ((TUESDAY, "4.110"), (WEDNESDAY, "4.120")):
-        market.live_day(SONIA, day, CURVE | {"3Y": mid})
-
-
-def test_the_same_rules_and_seed_give_the_published_values(market):
-    start = market.times(SONIA, MONDAY).window_start
-    # The price moves within each block, so the value depends on the snapshot times.
-    books = [quotes(start + n * SECOND, {"3Y": f"4.{n * 37 % 100:02}"}).partition(b"\n") for n in range(120)]
-    market.ingest(SONIA, b"\n".join([books[0][0], b"".join(book[2] for book in books)]))
-    market.tick(SONIA, market.times(SONIA, MONDAY).publish_at)
-    rulebook, logged = Rulebook(), log.length()
-    rules = {key: rulebook.nearest_methodology(rulebook.benchmark(key), MONDAY) for key in (ADJUSTED, SONIA)}
-    values = recalculate(rulebook, rules, MONDAY, MONDAY)
-    for key in rules:
-        assert value_text(values[key][MONDAY]["3Y"].value) == market.publication(key, MONDAY, "3Y").value != ""
-    assert log.length() == logged
+from tests.market import ADJUSTED, MONDAY, SECOND, SONIA, TUESDAY, WEDNESDAY, quotes
 
 
 def test_the_drafts_own_values_carry_to_the_next_day_and_to_derived_benchmarks(thinning, drafts, client):
@@ -53,16 +30,34 @@ def test_the_drafts_own_values_carry_to_the_next_day_and_to_derived_benchmarks(t
     page = client.get(change.get_absolute_url()).text
     assert "2026-03-03, To a later level: 1" in page and "<ins>600</ins>" in page and "A &lt;new&gt; size" in page
     figures = b"".join(client.get(f"{change.get_absolute_url()}impact.csv").streaming_content).decode()
-    assert f"{SONIA},2026-03-03,3Y,4.110,1,4.100,3,-1\n" in figures
+    assert f"{SONIA},2026-03-03,3Y,4.110,1,4.100,3,-1,back-test\n" in figures
+    assert client.get(f"{change.get_absolute_url()}impact.xlsx").content.startswith(b"PK")
     drafts.edit(change, {"3Y": "400"})
     assert "assessment is stale" in client.get(change.get_absolute_url()).text
     assert client.get(f"{change.get_absolute_url()}impact.csv").status_code == 404
 
 
-def test_a_day_with_a_held_value_is_left_out(market, drafts):
+def test_a_long_period_is_assessed_in_the_background_unless_the_draft_changes(thinning, drafts, client, small_parts):
+    change = drafts.edit(drafts.propose(), {"3Y": "600"})
+    quick = drafts.assess(change).assessment.rows
+    for size in ("600", "700"):
+        drafts.edit(drafts.edit(change, {"3Y": "1"}), {"3Y": "600"})
+        take(client, drafts.staff["operator"], change, "assess", first_day="2016-03-04", last_day=WEDNESDAY)
+        page = client.get(change.get_absolute_url()).text
+        assert change.state == "draft" and "The back-test has started" in page and "Waiting to start" in page
+        if size == "700":
+            drafts.edit(change, {"3Y": size})
+        worked(Backtest.objects.latest("pk"), timezone.now())
+        change.refresh_from_db()
+        assert (change.state, change.assessment.rows) == ("assessed" if size == "600" else "draft", quick)
+    assert "edited while its impact was being assessed" in client.get(change.get_absolute_url()).text
+
+
+def test_a_held_value_is_left_out(market, drafts):
     market.hold()
     change = drafts.assess(drafts.edit(drafts.propose(), decimals=4))
-    assert {row[1] for row in change.assessment.rows} == {"2026-03-02"}
+    assert {row[1] for row in change.assessment.rows if row[2] == "3Y"} == {"2026-03-02"}
+    assert "1 value left out, as held" in change.assessment.findings
 
 
 def test_a_moved_window_reads_the_files_that_cover_it(market, drafts):
@@ -74,19 +69,21 @@ def test_a_moved_window_reads_the_files_that_cover_it(market, drafts):
 
 def test_an_assessment_of_an_earlier_draft_or_an_unsound_period_is_refused(drafts):
     change = drafts.edit(drafts.propose(), {"3Y": "600"})
-    assessment = measure(change, MONDAY, TUESDAY, NOW)
+    assessment = measure_if_quick(change, question_of(change, MONDAY, TUESDAY, NOW), NOW)
     assert "its impact is not known" in assessment.findings
     with pytest.raises(Refusal, match="edited while"):
         drafting.assess(drafts.edit(change, {"3Y": "700"}), assessment=assessment, **drafts.operator)
-    for first in (NOW.date() + timedelta(days=1), MONDAY - timedelta(days=400)):
-        with pytest.raises(Refusal, match="Choose a period"):
+    for first in (NOW.date() + timedelta(days=1), MONDAY - timedelta(days=10_000)):
+        with pytest.raises(Refusal, match=r"Choose a period|at most 25 years"):
             drafts.assess(change, first)
 
 
 def test_the_page_recalculates_outside_the_write_lock(drafts, client, monkeypatch):
     change, depths = drafts.edit(drafts.propose(), {"3Y": "600"}), []
     monkeypatch.setattr(
-        drafting, "measure", lambda *given: depths.append(len(connection.atomic_blocks)) or measure(*given)
+        drafting,
+        "measure_if_quick",
+        lambda *given: depths.append(len(connection.atomic_blocks)) or measure_if_quick(*given),
     )
     take(client, drafts.staff["operator"], change, "assess", first_day=MONDAY, last_day=TUESDAY)
     assert (change.state, depths) == ("assessed", [len(connection.atomic_blocks)])

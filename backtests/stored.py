@@ -1,0 +1,295 @@
+"""Plans a back-test on an installation's stored input. It reads the record, and writes nothing."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from typing import Any, cast
+
+from django.db.models import Q
+
+from backtests.files import Given, is_enough, plan_on_files
+from backtests.plans import MARGIN, NO_VALUE, DayInput, File, OwnStore, Plan, Rules, Scenario, Series, Store, Value
+from backtests.questions import IMPORTED, PUBLISHED, Question
+from backtests.running import completed
+from backtests.scenarios import Shelf, scenarios_of
+from backtests.stores import StoredInputs
+from benchmarks.models import Benchmark, Interruption, MethodologyVersion
+from benchmarks.rulebook import Rulebook
+from calculations.calendars import CALENDAR_NAMES, every_day
+from calculations.explanations import counted
+from calculations.instants import moment_of, nanoseconds
+from calculations.parameters import Timetable
+from fixings.deliveries import in_currency_of
+from fixings.models import Delivery, Determination, ImportedValue, Publication, Run
+from fixings.models.imports import IMPORTED_REVISION
+from marketdata.mappings import mappings_in_force, with_mapping
+from marketdata.simulator import SIMULATED_PREFIX
+
+_DAY = timedelta(days=1)
+_NOTES = {
+    Publication.Cause.WITHHELD.value: "withheld on the record",
+    Publication.Cause.NEEDS_WITHHELD.value: "calculated from a withheld value",
+    Publication.Cause.SUSPENDED.value: "suspended on the record",
+    "": "set by judgement on the record",
+}
+
+
+def installed_shelf(rulebook: Rulebook) -> Shelf:
+    def approved(key: str) -> list[Rules]:
+        versions = rulebook.versions(rulebook.benchmark(key))
+        return [Rules(each.number, each.effective_from, each.rules[key]) for each in versions]
+
+    def drafts(key: str) -> list[Rules]:
+        found = MethodologyVersion.objects.filter(family=rulebook.benchmark(key).family, approved_on=None)
+        rows = found.exclude(change=None).values_list("change__reference", "rules")
+        return [Rules(reference, date.min, rules[key]) for reference, rules in rows if key in rules]
+
+    calendars = {name: rulebook.calendar(name) for name in CALENDAR_NAMES}
+    return Shelf(
+        lambda key: rulebook.benchmark(key).name,
+        lambda key: rulebook.benchmark(key).family_key,
+        approved,
+        drafts,
+        {name: calendar for name, calendar in calendars.items() if calendar.closures or calendar.openings},
+    )
+
+
+def plan_on_record(question: Question, rulebook: Rulebook, at: datetime) -> Plan:
+    shelf = installed_shelf(rulebook)
+    scenarios = scenarios_of(question, shelf, lambda _: True)
+    all_rules = [each for scenario in scenarios[:2] for versions in scenario.rules.values() for each in versions]
+    keys = list(dict.fromkeys(key for scenario in scenarios for key in scenario.rules))
+    series = {*keys, *filter(None, (each.rules.get("underlying") for each in all_rules))}
+    reach = max(each.methodology.parameters.lookback_days for each in (*all_rules, *_swept_rules(scenarios)))
+    since = question.first - timedelta(days=2 * reach + 30)
+    record = {key: _standing_values(key, since, question.last) for key in series}
+    closed: dict[str, set[date]] = defaultdict(set)
+    for key, day in Interruption.objects.filter(kind=Interruption.Kind.CLOSE).values_list("benchmark__key", "day"):
+        closed[key].add(day)
+    plan = Plan(
+        scenarios,
+        {key: shelf.name(key) for key in question.keys},
+        shelf.calendars,
+        {key: frozenset(days) for key, days in closed.items()},
+        (),
+        record,
+        question.keeps_decisions,
+    )
+    readers = [_Days(plan, question, rulebook, rulebook.benchmark(key), at) for key in keys]
+    days = tuple(day for reader in readers for day in reader.days())
+    remarks = tuple(each for reader in readers if reader.key in question.keys for each in reader.remarks())
+    return replace(plan, days=days, remarks=remarks, simulated=any(reader.simulated for reader in readers))
+
+
+def _swept_rules(scenarios: Sequence[Scenario]) -> Iterator[Rules]:
+    return (each for one in scenarios[2:] if not one.draw for versions in one.rules.values() for each in versions)
+
+
+def plan_in_installation(
+    question: Question, given: Given, own: OwnStore, workers: int, at: datetime
+) -> tuple[Plan, Store]:
+    """On the files given or, with none, on stored input."""
+    rulebook = Rulebook()
+    shelf = installed_shelf(rulebook)
+    if is_enough(given, question, shelf):
+        hints = in_currency_of(rulebook.benchmark(question.key), given.hints)
+        hints = hints if hints.mapping or not given.sources else with_mapping(hints, mappings_in_force())
+        plan, store = plan_on_files(question, shelf, replace(given, hints=hints), own, workers), cast(Store, own)
+    else:
+        plan, store = plan_on_record(question, rulebook, at), StoredInputs()
+    return completed(question, replace(plan, against=_against(question)), given, store), store
+
+
+def _against(question: Question) -> Series | None:
+    if question.against == IMPORTED:
+        return _imported_values(question.key, question.first, question.last)
+    return _standing_values(question.key, question.first, question.last) if question.against == PUBLISHED else None
+
+
+def _imported_values(key: str, first: date, last: date) -> Series:
+    return _series(ImportedValue.objects.standing(key).filter(fixing_date__range=(first, last)))
+
+
+def _standing_values(key: str, first: date, last: date) -> Series:
+    published = Publication.objects.current().filter(benchmark__key=key, fixing_date__range=(first, last))
+    return _imported_values(key, first, last) | _series(published)
+
+
+def _series(records: Any) -> Series:
+    series: Series = defaultdict(dict)
+    for day, tenor, value, level in records.values_list("fixing_date", "tenor", "value", "level").iterator():
+        series[day][tenor] = Value(value, level)
+    return dict(series)
+
+
+class _Days:
+    """One benchmark's days, in a fixed number of queries."""
+
+    def __init__(self, plan: Plan, question: Question, rulebook: Rulebook, benchmark: Benchmark, at: datetime) -> None:
+        self._plan, self._question, self._rulebook, self._benchmark, self._at = plan, question, rulebook, benchmark, at
+        self.key, self.simulated = benchmark.key, False
+        self._scenarios = [each for each in plan.scenarios if self.key in each.rules and not each.draw]
+        self._left_out: Counter[str] = Counter()
+        self._period = question.first - MARGIN, question.last + MARGIN
+        self._latest = Run.objects.filter(benchmark=benchmark, fixing_date__range=self._period).order_by("revision")
+        fields = ("fixing_date", "inputs", "seed", "simulated", "pk")
+        self._runs = {run["fixing_date"]: run for run in self._latest.values(*fields)}
+        self._unpublished = self._find_unpublished()
+        self._pinnable, self._delivered = self._find_files()
+        self._decided = self._find_decisions() if plan.keeps_decisions else {}
+        self._saw = self._find_what_runs_saw() if plan.keeps_decisions else {}
+
+    def days(self) -> Iterator[DayInput]:
+        for day in every_day(self._question.first, self._question.last):
+            methodologies = [each.rules_on(self.key, day).methodology for each in self._scenarios]
+            open_under = [each for each in methodologies if self._plan.calendar(self.key, each).is_business_day(day)]
+            if not open_under:
+                continue
+            timetables = [each.parameters.timetable(day) for each in open_under]
+            if why := self._why_left_out(day, timetables):
+                self._left_out[why] += 1
+                continue
+            run = self._runs.get(day)
+            self.simulated |= bool(run and run["simulated"])
+            own_seed = run["seed"] if run and not self._question.overrides_seeds else ""
+            yield DayInput(
+                self.key,
+                day,
+                own_seed or self._question.seed,
+                self._files(day, timetables, open_under[0].engine.intraday) if open_under[0].engine.layout else (),
+                run is not None,
+                tuple(self._unpublished.get(day, ())),
+                self._decided.get(day, {}),
+                self._saw.get(day, ()),
+            )
+
+    def remarks(self) -> Iterator[str]:
+        """Call after `days`."""
+        for why, count in self._left_out.items():
+            yield f"{self._benchmark.name}: {counted(count, 'day')} left out, as {why}."
+        period = self._question.first, self._question.last
+        held = [day for day in self._unpublished if period[0] <= day <= period[1] and self._is_partly_published(day)]
+        if count := sum(len(self._unpublished[day]) for day in held):
+            yield f"{self._benchmark.name}: {counted(count, 'value')} left out, as held by a check."
+
+    def _is_partly_published(self, day: date) -> bool:
+        return day in self._plan.record[self.key]
+
+    def _why_left_out(self, day: date, timetables: Sequence[Timetable]) -> str:
+        if day in self._runs:
+            return "" if self._is_partly_published(day) else "not yet published"
+        if self._at < max(each.publish_at for each in timetables) or self._is_owed(day):
+            return "not yet published"
+        version = self._rulebook.version_on(self._benchmark, day)
+        if (
+            version
+            and not self._benchmark.has_ceased_by(day)
+            and not self._rulebook.fixing_if_any(self._benchmark, day)
+        ):
+            calendar = self._rulebook.methodology(self._benchmark, version).parameters.calendar
+            return "closed or suspended" if self._rulebook.calendar(calendar).is_business_day(day) else ""
+        return ""
+
+    def _is_owed(self, day: date) -> bool:
+        fixing = self._rulebook.fixing_if_any(self._benchmark, day)
+        return fixing is not None and fixing.times.publish_at > self._benchmark.scheduled_from
+
+    def _find_unpublished(self) -> dict[date, list[str]]:
+        waiting = Determination.objects.filter(
+            run__open__isnull=False, run__benchmark=self._benchmark, publication__isnull=True
+        )
+        found = defaultdict(list)
+        for day, tenor in waiting.values_list("run__fixing_date", "tenor"):
+            found[day].append(tenor)
+        return dict(found)
+
+    def _find_files(self) -> tuple[dict[int, File], dict[date, list[File]]]:
+        """Each by its delivery, and those not withdrawn by the dates that they could serve."""
+        first, end = (nanoseconds(datetime.combine(day, datetime.min.time(), self._at.tzinfo)) for day in self._period)
+        found = Delivery.objects.filter(
+            benchmark=self._benchmark, stored__first_instant__lt=end, stored__last_instant__gte=first
+        )
+        spans = ("stored__first_instant", "stored__last_instant", "stored__rows")
+        pinnable = {}
+        delivered: dict[date, list[File]] = defaultdict(list)
+        for pk, name, withdrawal, table, earliest, latest, rows in found.order_by("pk").values_list(
+            "pk", "name", "withdrawal", "stored__table_digest", *spans
+        ):
+            pin = {"table": table, "simulated": name.startswith(SIMULATED_PREFIX)}
+            pinnable[pk] = file = File(pin, earliest, latest, rows)
+            from_day = max(moment_of(earliest).date() - MARGIN, self._period[0])
+            for day in every_day(from_day, min(moment_of(latest).date() + MARGIN, self._period[1])):
+                delivered[day] += [file] * (withdrawal is None)
+        return pinnable, delivered
+
+    def _files(self, day: date, timetables: Sequence[Timetable], is_screen: bool) -> tuple[File, ...]:
+        """What the run read and, if the window has moved, the files that only the new window reaches."""
+        spans = [each.input_instants for each in timetables]
+        span = min(first for first, _ in spans), max(end for _, end in spans)
+        files = [file for file in self._delivered[day] if _reaches(file, span)]
+        if run := self._runs.get(day):
+            then = self._live_span(day)
+            further = [file for file in files if not is_screen and not _reaches(file, then)]
+            pinned = [(self._pinnable.get(pin["delivery"]), pin) for pin in run["inputs"]]
+            files = [replace(file, pin=pin) for file, pin in pinned if file] + further
+        self.simulated |= any(file.pin.get("simulated") for file in files)
+        # A window can be moved onto another day's, and must not then give away a value that is still to be published.
+        for other in (day - _DAY, day + _DAY):
+            if other in self._unpublished or (other not in self._runs and self._is_owed(other)):
+                first, end = self._live_span(other)
+                if first < span[1] and end > span[0]:
+                    files = [_without_span(file, first, end) for file in files]
+        return tuple(files)
+
+    def _live_span(self, day: date) -> tuple[int, int]:
+        return self._rulebook.nearest_methodology(self._benchmark, day).parameters.timetable(day).input_instants
+
+    def _find_decisions(self) -> dict[date, dict[str, tuple[Value, Value]]]:
+        decided = Publication.objects.current().filter(
+            ~Q(cause="") | Q(judgement__isnull=False), benchmark=self._benchmark, fixing_date__range=self._period
+        )
+        published = {
+            (day, tenor): Value(value, level, "", _NOTES[cause])
+            for day, tenor, value, level, cause in decided.values_list(
+                "fixing_date", "tenor", "value", "level", "cause"
+            )
+        }
+        runs = {self._runs[day]["pk"] for day, _ in published if day in self._runs}
+        found: dict[date, dict[str, tuple[Value, Value]]] = defaultdict(dict)
+        calculated = Determination.objects.filter(run__in=runs)
+        for day, tenor, value, level in calculated.values_list("run__fixing_date", "tenor", "value", "level"):
+            if (day, tenor) in published:
+                found[day][tenor] = Value(value, level), published[day, tenor]
+        return found
+
+    def _find_what_runs_saw(self) -> dict[date, tuple[tuple[date, str, Value, Value], ...]]:
+        """History may have been imported or withdrawn since a run, and a screen opens from an uncorrected close."""
+        found = {}
+        for day, calendar, pinned in self._latest.values_list("fixing_date", "calendar", "earlier_values").iterator():
+            parameters = self._rulebook.nearest_methodology(self._benchmark, day).parameters
+            record = self._plan.record.get(parameters.underlying_key or self.key, {})
+            dates = [*map(date.fromisoformat, calendar["earlier_dates"]), *[day] * bool(parameters.underlying_key)]
+            found[day] = tuple(_differences(record, dates, pinned))
+        return found
+
+
+def _differences(
+    record: Series, dates: Collection[date], pinned: Sequence[Sequence[Any]]
+) -> Iterator[tuple[date, str, Value, Value]]:
+    seen = {(date.fromisoformat(day), tenor): (Value(value, level), rev) for day, tenor, value, level, rev in pinned}
+    for day in dates:
+        for tenor, standing in record.get(day, {}).items():
+            if not standing.equals(value := seen.pop((day, tenor), (NO_VALUE, 0))[0]):
+                yield day, tenor, standing, value
+    # Any other that does not stand is still held.
+    yield from ((*place, NO_VALUE, value) for place, (value, revision) in seen.items() if revision == IMPORTED_REVISION)
+
+
+def _reaches(file: File, span: tuple[int, int]) -> bool:
+    return file.first < span[1] and file.last >= span[0]
+
+
+def _without_span(file: File, first: int, end: int) -> File:
+    exclusion = {"cells": {}, "first": str(first), "end": str(end)}
+    return replace(file, pin=file.pin | {"excluded": [*file.pin.get("excluded", ()), exclusion]})

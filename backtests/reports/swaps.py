@@ -31,4 +31,4 @@ def swaps_in_words(plan: Plan, key: str, series: Series) -> list[str]:
     for day in series:
         for swap in dict.fromkeys(swaps_on(plan, key, plan.scenarios[0].rules_on(key, day).methodology, day).values()):
             periods.setdefault(swap, [day, day])[1] = day
-    return [f"{swap}, from {first} to {last}" for swap, (first, last) in periods.items() if swap]
+    return [swap + f", from {first} to {last}" * (len(periods) > 1) for swap, (first, last) in periods.items() if swap]

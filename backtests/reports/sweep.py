@@ -42,10 +42,9 @@ def sweep_report(question: Question, plan: Plan, values: Sequence[Values]) -> Bo
         *("Mean change (bp)", "Mean size (bp)", "Largest (bp)", "Values lost", "Values gained"),
     )
     by_level = {level.label: [each[level] for each in counts] for level in Level if any(c[level] for c in counts)}
+    over = only[0] if only else "all tenors"
     blocks: list[Block] = [
-        Text(
-            f"Each setting of ‘{_in_words(name, plan)}’ is compared with the rules unchanged, over {only[0] if only else 'all tenors'}."
-        ),
+        Text(f"Each setting of ‘{_in_words(name, plan)}’ is compared with the rules unchanged, over {over}."),
         Plot("Level 1 coverage against the change in value", "scatter", labels, axes),
         Plot("Values at each level", "bars", labels, by_level),
         Table("Each setting", shown, rows),

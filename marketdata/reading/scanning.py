@@ -16,6 +16,7 @@ Words = NDArray[np.uint64]  # a row for each cell, filled out with zero bytes, w
 _WORD = np.dtype("<u8")
 _WIDEST = 64  # bytes of a cell
 _STRETCH = 1 << 18  # bytes that stay in the processor's cache
+_SAMPLE, _SHORTEST_RUN = 60, 3  # rows
 _LF, _CR = b"\n\r"
 # For each word of a cell, and each length of cell, the bits that are the cell's own.
 _OWN_BITS = (np.tri(_WIDEST + 1, _WIDEST, -1, np.uint8) * np.uint8(255)).view(_WORD).T.copy()
@@ -63,24 +64,47 @@ class Grid:
             raise Unusual
         if self._has_cr and (returns != self.length or (text.take(self._ends[-1] - 1) != _CR).any()):
             raise Unusual
+        # The rows of a book start alike. Those cells are compared together, and then read in its first row alone.
+        self._shared, self._heads = self._shared_cells(), np.empty(0, np.intp)
+        if self._shared:
+            starts = self._befores[0] + 1
+            self._heads = _run_starts(self._between(starts, self._ends[self._shared - 1] - starts))
+        self._counts = np.diff(self._heads, append=self.length)
 
     def column(self, at: int) -> Scanned:
-        return _encoded(self._words(at))
+        codes, values = _encoded(self._words(at))
+        return Scanned(codes.repeat(self._counts) if at < self._shared else codes, values)
 
     def runs(self, at: int) -> tuple[bytes, Places]:
         """A line for each run of equal cells, among blank ones, and the rows in each run."""
         words = self._words(at)
-        heads = np.flatnonzero(np.concatenate([[True], _differ(words[1:], words[:-1])]))
+        heads = _run_starts(words)
         lines = np.zeros((len(heads), words.shape[1] * 8 + 1), np.uint8)
         lines[:, :-1] = words.take(heads, axis=0).view(np.uint8)
+        counts = np.diff(self._heads[heads] if at < self._shared else heads, append=self.length)
         # Arrow would drop a byte order mark from the very start.
-        return b"\n" + lines.tobytes().replace(b"\0", b"\n"), np.diff(heads, append=self.length)
+        return b"\n" + lines.tobytes().replace(b"\0", b"\n"), counts
+
+    def _shared_cells(self) -> int:
+        """How many leading cells tend to stay the same from row to row. It decides only the speed."""
+        starts, shared = self._befores[0, :_SAMPLE] + 1, 0
+        for ends in self._ends[:-1, :_SAMPLE]:
+            leads = {self._piece[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)}
+            if len(leads) * _SHORTEST_RUN > len(starts) or max(map(len, leads)) > _WIDEST - 8:
+                break
+            shared += 1
+        is_narrow = shared > 1 and (self._ends[shared - 1] - self._befores[0]).max() <= _WIDEST
+        return shared if is_narrow else 0
 
     def _words(self, at: int) -> Words:
-        starts = self._befores[at] + 1
-        lengths = self._ends[at] - starts
+        rows = self._heads if at < self._shared else slice(None)
+        starts = self._befores[at][rows] + 1
+        lengths = self._ends[at][rows] - starts
         if self._has_cr and at == len(self._ends) - 1:
             lengths -= 1
+        return self._between(starts, lengths)
+
+    def _between(self, starts: Places, lengths: Places) -> Words:
         shortest, longest = int(lengths.min()), int(lengths.max())
         if longest > _WIDEST:
             raise Unusual
@@ -146,6 +170,10 @@ def _slot_holders(words: Words, multiplier: int) -> tuple[Places, Places]:
     table[slots[::-1].copy()] = np.arange(len(words) - 1, -1, -1)  # the last assignment to a slot stands
     holders = table.take(slots)
     return holders, np.flatnonzero(_differ(words.take(holders, axis=0), words))
+
+
+def _run_starts(words: Words) -> Places:
+    return np.flatnonzero(np.concatenate([[True], _differ(words[1:], words[:-1])]))
 
 
 def _differ(these: Words, those: Words) -> NDArray[np.bool_]:

@@ -16,6 +16,7 @@ ODD_TIMES = ["", " ", "2026-03-02T09:58:00", "2026-02-30T09:58:00Z", " 2026-03-0
 CELLS = ["", " ", "a", "é€", "1234567", "12345678", "123456789", "12345678a", "x" * 64, "x" * 63 + "y"]
 ODD_CELLS = ["x" * 65, '"a"', "a,b", "a\rb", "\r", "\n", "a\nb"]
 ROWS = st.tuples(st.sampled_from(TIMES * 20 + ODD_TIMES), *[st.sampled_from(CELLS * 10 + ODD_CELLS)] * 2)
+RUNS = st.tuples(ROWS, st.sampled_from([1, 1, 9]))  # a row, and how often it comes with another last cell
 
 
 def split(content, time_at):
@@ -32,14 +33,15 @@ def never_usual(*_):
     raise Unusual
 
 
-@settings(max_examples=200, deadline=None)
-@given(st.lists(ROWS, min_size=1, max_size=12), st.sampled_from(["\n", "\r\n"]), st.booleans(), st.integers(0, 2))
-@example([(ODD_TIMES[-1], "", "")], "\n", True, 1)
-def test_scanning_splits_as_arrow_does(rows, line_end, is_ended, time_at):
+@settings(max_examples=100, deadline=None)
+@given(st.lists(RUNS, min_size=1, max_size=6), st.sampled_from(["\n", "\r\n"]), st.booleans(), st.integers(0, 2))
+@example([((ODD_TIMES[-1], "", ""), 1)], "\n", True, 1)
+def test_scanning_splits_as_arrow_does(runs, line_end, is_ended, time_at):
+    rows = [(*row[:2], f"{row[2]}{turn or ''}") for row, count in runs for turn in range(count)]
     lines = (",".join([*cells[:time_at], time, *cells[time_at:]]) for time, *cells in rows)
     content = (line_end.join(lines) + line_end * is_ended).encode()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(text, "PIECE", 301)
+        patch.setattr(text, "PIECE", 701)
         scanned = split(content, time_at)
         patch.setattr(splitting, "Grid", never_usual)
         assert scanned == split(content, time_at)

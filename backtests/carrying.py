@@ -36,6 +36,7 @@ def carry(plan: Plan, store: Store, observed: Iterable[Observed]) -> list[Values
 class _Chain:
     def __init__(self, plan: Plan, store: Store, scenario: Scenario) -> None:
         self._plan, self._store, self._scenario = plan, store, scenario
+        self._run = {(day.key, day.day) for day in plan.days if day.was_run}
         self.values: Values = {key: {} for key in scenario.rules}
 
     def add(self, day: DayInput, observed: dict[str, Value]) -> None:
@@ -43,9 +44,10 @@ class _Chain:
         if not self._plan.calendar(day.key, methodology).is_business_day(day.day):
             return
         tenors = [tenor for tenor in methodology.parameters.tenors if tenor not in day.unpublished]
-        values = {tenor: observed[tenor] for tenor in tenors if tenor in observed}
+        values = {tenor: observed[tenor] for tenor in tenors if tenor in observed and tenor not in day.withheld}
         if len(values) < len(tenors):
             values |= self._calculate(day, methodology, values, tenors)
+        values |= day.withheld
         for tenor, (calculated, published) in day.decided.items() if self._plan.keeps_decisions else ():
             if tenor in values and values[tenor].equals(calculated):
                 values[tenor] = published
@@ -78,7 +80,12 @@ class _Chain:
         return own if own and was_tested(own) else self._plan.record.get(key, {}).get(day, {})
 
     def _history(self, day: DayInput, series: str, dates: Iterable[date]) -> dict[tuple[date, str], EarlierValue]:
-        values = {(each, tenor): value for each in dates for tenor, value in self._standing(series, each).items()}
+        values = {}
+        for each in dates:
+            # A run saw nothing of a day that only the back-test has calculated.
+            is_unseen = self._plan.keeps_decisions and day.was_run and (series, each) not in self._run
+            found = self._plan.record.get(series, {}).get(each, {}) if is_unseen else self._standing(series, each)
+            values |= {(each, tenor): value for tenor, value in found.items()}
         for each, tenor, standing, seen in day.saw if self._plan.keeps_decisions else ():
             if values.get((each, tenor), NO_VALUE).equals(standing):
                 values[each, tenor] = seen

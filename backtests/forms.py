@@ -88,7 +88,7 @@ class BacktestForm(forms.Form):
             )
         if kind in ("values", "comparison"):
             fields["as_calculated"] = forms.BooleanField(
-                label="Leave out what people withheld or set by judgement, and show the calculated value",
+                label="Leave out judgement, and show the calculated value",
                 required=False,
             )
         fields["files"] = _FilesField(label="Market data", required=False, widget=_Files, help_text=FORMS_OF_FILE)

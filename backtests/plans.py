@@ -86,6 +86,8 @@ class DayInput:
     unpublished: tuple[str, ...] = ()
     # By tenor: what the run calculated, and what people had published in its place.
     decided: dict[str, tuple[Value, Value]] = field(default_factory=dict)
+    # By tenor: what was published in place of a value that was withheld. That stands under any rules.
+    withheld: dict[str, Value] = field(default_factory=dict)
     # Earlier values that the run saw otherwise than they now stand: date, tenor, as they stand, and as it saw them.
     saw: tuple[tuple[date, str, Value, Value], ...] = ()
 
@@ -101,6 +103,7 @@ class Plan:
     record: dict[str, Series]
     keeps_decisions: bool
     against: Series | None = None
+    against_under: Scenario | None = None  # the rules that give its unit, if not the back-test's own
     simulated: bool = False
     remarks: tuple[str, ...] = ()
 

@@ -24,6 +24,7 @@ class Question:
     sweep: str = ""  # as `name=value,value`
     draws: int = 0  # for robustness
     as_calculated: bool = False
+    shows_withheld: bool = False  # only for the command line: many roles read the pages' back-tests
     # A draft can be edited, so an assessment brings both sides' rules along: those of the version, then the other's.
     rules: tuple[dict[str, dict], ...] = field(default=(), repr=False)
 

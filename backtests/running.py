@@ -8,7 +8,7 @@ from backtests.carrying import carry
 from backtests.files import Given
 from backtests.observing import Observed, observe, parts_of, pins_of
 from backtests.plans import Plan, Store
-from backtests.questions import Question
+from backtests.questions import SERIES, Question
 from backtests.reports import report
 from backtests.results import Result
 from backtests.scenarios import leaving_out
@@ -22,6 +22,8 @@ CALCULATING = "Calculating"
 def completed(question: Question, plan: Plan, given: Given, store: Store) -> Plan:
     """With the values given in files, and the scenarios that only the day's rows can name."""
     main = plan.scenarios[0]
+    if question.against == SERIES and not given.series:
+        raise Refusal("To compare with a series, name its file.")
     if given.history:
         key = next(iter(main.rules))
         parameters = main.rules_on(key, question.last).methodology.parameters

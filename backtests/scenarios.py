@@ -12,7 +12,7 @@ from calculations.calendars import Calendar
 from calculations.errors import Refusal
 from calculations.rows import Rows
 
-IN_FORCE = "in force"
+IN_FORCE = "in-force"
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,11 @@ def scenarios_of(question: Question, shelf: Shelf, follows: Callable[[Rules], bo
     if question.rules:
         sides = zip((question.version, question.against), question.rules, strict=True)
         return tuple(_scenario(name, question.keys, partial(_given, name, rules), follows) for name, rules in sides)
-    main = _of_version(question.key, question.version, shelf, follows)
-    for setting in question.settings:
-        main = _with(main, setting, f"{main.label}, with {setting}")
+    main = _in_period(_of_version(question.key, question.version, shelf, follows), question)
+    if question.settings:
+        main = _with(main, question.settings, f"{main.label}, with {', '.join(question.settings)}")
     if question.sweep:
-        return main, *(_with(main, f"{swept(question)}={text}", text) for text in _sweep_values(question))
+        return main, *(_with(main, [f"{swept(question)}={text}"], text) for text in _sweep_values(question))
     if question.draws:
         if not main.rules_on(question.key, question.first).methodology.engine.draws_snapshots:
             raise Refusal(f"Robustness is for a waterfall, and {question.key} draws no snapshots.")
@@ -108,15 +108,29 @@ def _scenario(
     return Scenario(label_of(version), ordered)
 
 
-def _with(scenario: Scenario, setting: str, label: str) -> Scenario:
-    """It is set on the benchmark itself or, failing that, on the nearest underlying that has such a parameter."""
-    name = variations.split(setting)[0][0]
+def _in_period(scenario: Scenario, question: Question) -> Scenario:
+    def used(key: str, versions: tuple[Rules, ...]) -> tuple[Rules, ...]:
+        first, last = (versions.index(scenario.rules_on(key, day)) for day in (question.first, question.last))
+        return versions[first : last + 1]
+
+    return replace(scenario, rules={key: used(key, versions) for key, versions in scenario.rules.items()})
+
+
+def _with(scenario: Scenario, settings: Sequence[str], label: str) -> Scenario:
+    """Each is set on the benchmark itself or, failing that, on the nearest underlying that has such a parameter."""
     known = {key: variations.adjustable(versions[-1].rules) for key, versions in reversed(scenario.rules.items())}
-    key = next((key for key in known if name in known[key]), None)
-    if key is None:
-        raise variations.unknown(name, list(dict.fromkeys(name for names in known.values() for name in names)))
-    changed = tuple(
-        Rules(f"{each.version.removesuffix(' varied')} varied", each.since, variations.varied(each.rules, setting))
-        for each in scenario.rules[key]
-    )
-    return replace(scenario, label=label, rules=scenario.rules | {key: changed})
+    by_key: dict[str, list[str]] = {}
+    for setting in settings:
+        name = variations.split(setting)[0][0]
+        key = next((key for key in known if name in known[key]), None)
+        if key is None:
+            raise variations.unknown(name, list(dict.fromkeys(name for names in known.values() for name in names)))
+        by_key.setdefault(key, []).append(setting)
+    changed = {
+        key: tuple(
+            Rules(f"{each.version.removesuffix(' varied')} varied", each.since, variations.varied(each.rules, own))
+            for each in scenario.rules[key]
+        )
+        for key, own in by_key.items()
+    }
+    return replace(scenario, label=label, rules=scenario.rules | changed)

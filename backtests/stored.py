@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any, cast
 
 from django.db.models import Q
@@ -20,6 +20,7 @@ from calculations.calendars import CALENDAR_NAMES, every_day
 from calculations.explanations import counted
 from calculations.instants import moment_of, nanoseconds
 from calculations.parameters import Timetable
+from calculations.results import Level
 from fixings.deliveries import in_currency_of
 from fixings.models import Delivery, Determination, ImportedValue, Publication, Run
 from fixings.models.imports import IMPORTED_REVISION
@@ -27,6 +28,7 @@ from marketdata.mappings import mappings_in_force, with_mapping
 from marketdata.simulator import SIMULATED_PREFIX
 
 _DAY = timedelta(days=1)
+_REPLACED = (Level.NONE, Level.JUDGEMENT)
 _NOTES = {
     Publication.Cause.WITHHELD.value: "withheld on the record",
     Publication.Cause.NEEDS_WITHHELD.value: "calculated from a withheld value",
@@ -58,10 +60,12 @@ def installed_shelf(rulebook: Rulebook) -> Shelf:
 def plan_on_record(question: Question, rulebook: Rulebook, at: datetime) -> Plan:
     shelf = installed_shelf(rulebook)
     scenarios = scenarios_of(question, shelf, lambda _: True)
-    all_rules = [each for scenario in scenarios[:2] for versions in scenario.rules.values() for each in versions]
+    all_rules = [
+        each for scenario in scenarios if not scenario.draw for versions in scenario.rules.values() for each in versions
+    ]
     keys = list(dict.fromkeys(key for scenario in scenarios for key in scenario.rules))
     series = {*keys, *filter(None, (each.rules.get("underlying") for each in all_rules))}
-    reach = max(each.methodology.parameters.lookback_days for each in (*all_rules, *_swept_rules(scenarios)))
+    reach = max(each.methodology.parameters.lookback_days for each in all_rules)
     since = question.first - timedelta(days=2 * reach + 30)
     record = {key: _standing_values(key, since, question.last) for key in series}
     closed: dict[str, set[date]] = defaultdict(set)
@@ -82,10 +86,6 @@ def plan_on_record(question: Question, rulebook: Rulebook, at: datetime) -> Plan
     return replace(plan, days=days, remarks=remarks, simulated=any(reader.simulated for reader in readers))
 
 
-def _swept_rules(scenarios: Sequence[Scenario]) -> Iterator[Rules]:
-    return (each for one in scenarios[2:] if not one.draw for versions in one.rules.values() for each in versions)
-
-
 def plan_in_installation(
     question: Question, given: Given, own: OwnStore, workers: int, at: datetime
 ) -> tuple[Plan, Store]:
@@ -98,7 +98,10 @@ def plan_in_installation(
         plan, store = plan_on_files(question, shelf, replace(given, hints=hints), own, workers), cast(Store, own)
     else:
         plan, store = plan_on_record(question, rulebook, at), StoredInputs()
-    return completed(question, replace(plan, against=_against(question)), given, store), store
+    if (against := _against(question)) is not None:
+        in_force = Scenario("", {question.key: tuple(shelf.approved(question.key))})
+        plan = replace(plan, against=against, against_under=in_force)
+    return completed(question, plan, given, store), store
 
 
 def _against(question: Question) -> Series | None:
@@ -137,7 +140,7 @@ class _Days:
         self._runs = {run["fixing_date"]: run for run in self._latest.values(*fields)}
         self._unpublished = self._find_unpublished()
         self._pinnable, self._delivered = self._find_files()
-        self._decided = self._find_decisions() if plan.keeps_decisions else {}
+        self._decided, self._withheld = self._find_decisions()
         self._saw = self._find_what_runs_saw() if plan.keeps_decisions else {}
 
     def days(self) -> Iterator[DayInput]:
@@ -161,6 +164,7 @@ class _Days:
                 run is not None,
                 tuple(self._unpublished.get(day, ())),
                 self._decided.get(day, {}),
+                self._withheld.get(day, {}),
                 self._saw.get(day, ()),
             )
 
@@ -178,7 +182,7 @@ class _Days:
 
     def _why_left_out(self, day: date, timetables: Sequence[Timetable]) -> str:
         if day in self._runs:
-            return "" if self._is_partly_published(day) else "not yet published"
+            return "" if self._is_partly_published(day) else "calculated and not published"
         if self._at < max(each.publish_at for each in timetables) or self._is_owed(day):
             return "not yet published"
         version = self._rulebook.version_on(self._benchmark, day)
@@ -206,7 +210,7 @@ class _Days:
 
     def _find_files(self) -> tuple[dict[int, File], dict[date, list[File]]]:
         """Each by its delivery, and those not withdrawn by the dates that they could serve."""
-        first, end = (nanoseconds(datetime.combine(day, datetime.min.time(), self._at.tzinfo)) for day in self._period)
+        first, end = (nanoseconds(datetime.combine(day, time(), self._at.tzinfo)) for day in self._period)
         found = Delivery.objects.filter(
             benchmark=self._benchmark, stored__first_instant__lt=end, stored__last_instant__gte=first
         )
@@ -216,7 +220,7 @@ class _Days:
         for pk, name, withdrawal, table, earliest, latest, rows in found.order_by("pk").values_list(
             "pk", "name", "withdrawal", "stored__table_digest", *spans
         ):
-            pin = {"table": table, "simulated": name.startswith(SIMULATED_PREFIX)}
+            pin = {"delivery": pk, "table": table, "simulated": name.startswith(SIMULATED_PREFIX)}
             pinnable[pk] = file = File(pin, earliest, latest, rows)
             from_day = max(moment_of(earliest).date() - MARGIN, self._period[0])
             for day in every_day(from_day, min(moment_of(latest).date() + MARGIN, self._period[1])):
@@ -228,16 +232,19 @@ class _Days:
         spans = [each.input_instants for each in timetables]
         span = min(first for first, _ in spans), max(end for _, end in spans)
         files = [file for file in self._delivered[day] if _reaches(file, span)]
+        live = self._live_span(day)
         if run := self._runs.get(day):
-            then = self._live_span(day)
-            further = [file for file in files if not is_screen and not _reaches(file, then)]
-            pinned = [(self._pinnable.get(pin["delivery"]), pin) for pin in run["inputs"]]
-            files = [replace(file, pin=pin) for file, pin in pinned if file] + further
+            pinned = {pin["delivery"]: pin for pin in run["inputs"]}
+            further = [file for file in files if file.pin["delivery"] not in pinned and span != live and not is_screen]
+            files = [replace(self._pinnable[pk], pin=pin) for pk, pin in pinned.items() if pk in self._pinnable]
+            files += [_without_span(file, *live) for file in further]
         self.simulated |= any(file.pin.get("simulated") for file in files)
-        # A window can be moved onto another day's, and must not then give away a value that is still to be published.
-        for other in (day - _DAY, day + _DAY):
-            if other in self._unpublished or (other not in self._runs and self._is_owed(other)):
-                first, end = self._live_span(other)
+        # A window can be moved onto another day, and must not then give away a value that was not published.
+        for other in every_day(day - MARGIN, day + MARGIN) if span != live else ():
+            is_secret = other in self._unpublished or other in self._withheld
+            if other != day and (is_secret or (other not in self._runs and self._is_owed(other))):
+                zone = self._rulebook.nearest_methodology(self._benchmark, other).parameters.zone
+                first, end = (nanoseconds(datetime.combine(each, time(), zone)) for each in (other, other + _DAY))
                 if first < span[1] and end > span[0]:
                     files = [_without_span(file, first, end) for file in files]
         return tuple(files)
@@ -245,7 +252,7 @@ class _Days:
     def _live_span(self, day: date) -> tuple[int, int]:
         return self._rulebook.nearest_methodology(self._benchmark, day).parameters.timetable(day).input_instants
 
-    def _find_decisions(self) -> dict[date, dict[str, tuple[Value, Value]]]:
+    def _find_decisions(self) -> tuple[dict[date, dict[str, tuple[Value, Value]]], dict[date, dict[str, Value]]]:
         decided = Publication.objects.current().filter(
             ~Q(cause="") | Q(judgement__isnull=False), benchmark=self._benchmark, fixing_date__range=self._period
         )
@@ -257,20 +264,37 @@ class _Days:
         }
         runs = {self._runs[day]["pk"] for day, _ in published if day in self._runs}
         found: dict[date, dict[str, tuple[Value, Value]]] = defaultdict(dict)
+        withheld: dict[date, dict[str, Value]] = defaultdict(dict)
+        was_held = Determination.objects.filter(
+            Q(held=True) | ~Q(waits_for=[]),
+            run__benchmark=self._benchmark,
+            run__fixing_date__in={d for d, _ in published},
+        )
+        held = set(was_held.values_list("run__fixing_date", "tenor"))
         calculated = Determination.objects.filter(run__in=runs)
         for day, tenor, value, level in calculated.values_list("run__fixing_date", "tenor", "value", "level"):
-            if (day, tenor) in published:
-                found[day][tenor] = Value(value, level), published[day, tenor]
-        return found
+            if instead := published.get((day, tenor)):
+                found[day][tenor] = Value(value, level), instead
+                if (not instead.value or (day, tenor) in held) and not self._question.shows_withheld:
+                    withheld[day][tenor] = instead
+        return found, dict(withheld)
 
     def _find_what_runs_saw(self) -> dict[date, tuple[tuple[date, str, Value, Value], ...]]:
         """History may have been imported or withdrawn since a run, and a screen opens from an uncorrected close."""
         found = {}
         for day, calendar, pinned in self._latest.values_list("fixing_date", "calendar", "earlier_values").iterator():
-            parameters = self._rulebook.nearest_methodology(self._benchmark, day).parameters
+            methodology = self._rulebook.nearest_methodology(self._benchmark, day)
+            parameters = methodology.parameters
             record = self._plan.record.get(parameters.underlying_key or self.key, {})
             dates = [*map(date.fromisoformat, calendar["earlier_dates"]), *[day] * bool(parameters.underlying_key)]
-            found[day] = tuple(_differences(record, dates, pinned))
+            # What a run saw and was then withheld stays out of reach. A screen had shown it already.
+            found[day] = tuple(
+                (other, tenor, standing, seen)
+                for other, tenor, standing, seen in _differences(record, dates, pinned)
+                if methodology.engine.intraday
+                or tenor not in record.get(other, {})
+                or not (seen.value and standing.level in _REPLACED)
+            )
         return found
 
 

@@ -1,6 +1,7 @@
 """A version's rules with one parameter set to something else, as in `standard_market_size.10Y=60`."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
@@ -38,12 +39,14 @@ def unknown(name: str, known: list[str]) -> Refusal:
     return Refusal(f"There is no parameter {name} to set. Names include {', '.join(near)}.")
 
 
-def varied(rules: dict[str, Any], setting: str) -> dict[str, Any]:
-    path, text = split(setting)
+def varied(rules: dict[str, Any], settings: Sequence[str]) -> dict[str, Any]:
+    """They are checked together, since a new tenor needs its size."""
     try:
-        return Methodology.of(_set(rules, path, text)).rules()
+        for setting in settings:
+            rules = _set(rules, *split(setting))
+        return Methodology.of(rules).rules()
     except Refusal as refusal:
-        raise Refusal(f"{setting}: {refusal}") from None
+        raise Refusal(f"{', '.join(settings)}: {refusal}") from None
 
 
 def _set(current: Any, path: list[str], text: str) -> Any:

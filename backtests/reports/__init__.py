@@ -35,8 +35,10 @@ def report(question: Question, plan: Plan, values: Sequence[Values]) -> Result:
     if question.against:
         facts.append(("Compared with", sentence(_SERIES.get(question.against) or plan.scenarios[1].label)))
     facts += [("Swap", "\n".join(swaps))] * bool(swaps)
-    kept = "Kept wherever the back-test calculates the value that they were about"
-    facts.append(("Holds and judgement", kept if plan.keeps_decisions else "Left out, to show the rules' own effect"))
+    kept = "Kept wherever the back-test calculates the value that it replaced"
+    facts.append(("Judgement", kept if plan.keeps_decisions else "Left out, to show the rules' own effect"))
+    if count := sum(len(day.withheld) for day in plan.days if day.key in plan.names):
+        facts.append(("Withheld", f"{counted(count, 'value')}, as on the record, under any rules"))
     facts += [("Snapshot times", words) for words in _seeds_in_words(question, plan)]
     title = f"Back-test of {', '.join(plan.names.values())}"
     document = Document(title, WARNING, [Facts(facts), *map(Text, _few(remarks)), *blocks], plan.simulated)

@@ -30,8 +30,8 @@ def comparison_report(question: Question, plan: Plan, values: Sequence[Values]) 
         if plan.against is None:
             own = compared(plan, values, key, 1, 0)
         else:
-            scale = scale_of(plan.scenarios[0], key)
-            own = list(compare(key, plan.against, values[0][key], (scale, scale), whole=False))
+            scales = scale_of(plan.against_under or plan.scenarios[0], key), scale_of(plan.scenarios[0], key)
+            own = list(compare(key, plan.against, values[0][key], scales, whole=False))
         blocks += [Text(comparing.finding(name, own)), *comparing.blocks_of(own, name * (len(plan.names) > 1))]
         rows += own
     note = Text("“Before” is what it is compared with, and “after” is the back-test's own rules.")

@@ -10,7 +10,7 @@ from backtests.files import Given, Scratch, Source, is_enough, plan_on_files
 from backtests.plans import Rules
 from backtests.questions import IMPORTED, PUBLISHED, SERIES, USUAL_DRAWS, Question
 from backtests.results import WARNING, Result
-from backtests.scenarios import IN_FORCE, Shelf
+from backtests.scenarios import Shelf
 from benchmarks.catalogue import FamilyDefinition, find_family
 from calculations.errors import Refusal
 from fixbook.commands.arguments import (
@@ -94,10 +94,11 @@ def _question(options: Namespace, key: str, given: Given) -> Question:
         overrides_seeds=bool(options.seed),
         version=options.version,
         settings=tuple(options.settings),
-        against=SERIES if given.series else IN_FORCE if options.against == "in-force" else options.against or "",
+        against=SERIES if given.series else options.against or "",
         sweep=options.sweep,
         draws=(options.draws or USUAL_DRAWS) * options.robustness,
         as_calculated=options.as_calculated,
+        shows_withheld=options.as_calculated,
     )
 
 

@@ -21,7 +21,7 @@ from marketdata.reading import progress
 def run(question: Question, given: Given, scratch: Scratch, workers: int | None) -> Result:
     plan, store = plan_in_installation(question, given, scratch, workers or core_count(), timezone.now())
     is_for_celery = settings.REDIS_URL and not workers and store is not scratch and size_of(plan) > PART_SIZE
-    if is_for_celery and _has_worker():
+    if is_for_celery and not question.shows_withheld and _has_worker():
         return _on_workers(question, given)
     return running.run(question, plan, store, workers or core_count())
 

@@ -46,6 +46,11 @@ class Change(Case):
         return self.assessment is not None and self.assessment.draft_digest == self.content_digest
 
 
+class _WithoutRows(models.Manager["Assessment"]):
+    def get_queryset(self) -> models.QuerySet["Assessment"]:
+        return super().get_queryset().defer("rows")  # ten years of them are slow to load
+
+
 class Assessment(Guarded):
     """Stored days, recalculated under a draft and under the version that it replaces."""
 
@@ -57,6 +62,12 @@ class Assessment(Guarded):
     rows = models.JSONField(help_text="Benchmark, date, tenor, value and level before and after, and difference in bp.")
     findings = models.TextField()
     made_at = models.DateTimeField()
+
+    objects = models.Manager["Assessment"]()
+    without_rows = _WithoutRows()
+
+    class Meta:
+        base_manager_name = "without_rows"
 
     def __str__(self) -> str:
         return f"Impact assessment of {self.change.reference}"

@@ -1,6 +1,7 @@
 """What a change's pages show."""
 
-from collections.abc import Mapping
+from datetime import datetime
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -44,19 +45,28 @@ def facts(change: Change) -> Facts:
 
 
 def diff_and_impact(change: Change, _: User) -> dict[str, Any]:
-    names = benchmark_names()
+    names, assessment = benchmark_names(), change.assessment if change.is_assessed else None
     asked = AssessmentRequest.objects.filter(change=change).select_related("backtest")
     latest = asked.defer("backtest__document", "backtest__table").last()
     is_news = latest and (not change.assessment or change.assessment.made_at < latest.backtest.requested_at)
     return {
         "differences": differences(change.before, change.after, names),
-        "blocks": drawn(_blocks(change.assessment, names)) if change.assessment and change.is_assessed else [],
+        "blocks": drawn(_remembered_blocks(assessment.pk, assessment.made_at, assessment.findings))
+        if assessment
+        else [],
         "backtest": latest.backtest if latest and is_news else None,
     }
 
 
-def _blocks(assessment: Assessment, names: Mapping[str, str]) -> list[Block]:
+@lru_cache(maxsize=16)
+def _remembered_blocks(number: int, made_at: datetime, findings: str) -> list[Block]:
+    """An assessment never changes. The further arguments tell it from one that had its number and was rolled back."""
+    return _blocks(Assessment.objects.get(pk=number))
+
+
+def _blocks(assessment: Assessment) -> list[Block]:
     """From the rows that the log has sealed."""
+    names = benchmark_names()
     grouped = by_benchmark(map(Row._make, assessment.rows))
     return [block for key, rows in grouped.items() for block in blocks_of(rows, names[key])]
 
@@ -67,7 +77,7 @@ def impact_file(_: StaffRequest, change: Change, kind: str) -> HttpResponseBase:
     name, rows = f"{change.reference}-impact", [(*row, LABEL) for row in change.assessment.rows]
     if kind == "csv":
         return csv_download(name, (*COMPARED, "label"), rows)
-    blocks = [Text(change.assessment.findings), *_blocks(change.assessment, benchmark_names())]
+    blocks = [Text(change.assessment.findings), *_blocks(change.assessment)]
     result = Result(
         Document(f"Back-test of the impact of {change.reference}", WARNING, blocks), (*COMPARED, "label"), rows
     )

@@ -77,7 +77,7 @@ def as_workbook(document: Document) -> bytes:
                         sheet.write_number(row, column, float(cell), numbers[decimals_of(cell)])
                     elif cell:
                         sheet.write_string(row, column, without_controls(cell), wrapped)
-        if plots := [block for block in document.blocks if isinstance(block, Plot)]:
+        if plots := [block for block in document.blocks if isinstance(block, Plot) and block.labels and block.series]:
             _add_charts(book, plots)
     return content.getvalue()
 

@@ -16,7 +16,7 @@ from tests.market import CURVE, MONDAY, SECOND, SONIA, TICKS, WEDNESDAY
 
 NOW = datetime(2026, 3, 4, 18, tzinfo=UTC)
 SWEEP = Question((SONIA,), MONDAY, WEDNESDAY, "00", sweep="standard_market_size.3Y=600")
-PERIOD = {"first": MONDAY, "last": WEDNESDAY, "version": "in force"}
+PERIOD = {"first": MONDAY, "last": WEDNESDAY, "version": "in-force"}
 
 
 @pytest.fixture

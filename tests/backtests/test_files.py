@@ -95,6 +95,12 @@ def test_a_workbook_compares_with_a_series_and_has_charts(files, fixbook):
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
 
+@pytest.mark.parametrize("kind", ["", "--sweep blocks=6", "--against 1.0"])
+def test_a_period_with_nothing_in_it_still_gives_a_workbook(files, fixbook, kind):
+    said = fixbook(f"backtest {SONIA} --from 2026-03-07 --to 2026-03-09 {files} {kind} --out b.xlsx --workers 1").err
+    assert "no row falls in a window" in said and "About" in openpyxl.load_workbook("b.xlsx")
+
+
 def test_a_benchmark_of_ones_own_and_a_moved_window(backtest):
     Path("own.toml").write_text('key = "own"\nengine = "tick-average"\ntenors = ["2Y"]\neffective_from = 2030-01-01\n')
     Path("t.csv").write_bytes(joined([ticks(opens(MONDAY, hour), {"2Y": str(hour)}) for hour in (9, 10)]))
@@ -118,6 +124,7 @@ def test_a_benchmark_of_ones_own_and_a_moved_window(backtest):
         ("--set blocks.1Y=2", "not a table"),
         ("--set level_2_market_size=2", "That table is empty"),
         ("--set engine=desk-mid", "no parameter engine"),
+        ("--against series", "name its file"),
         ("--set blocks", "is not a parameter and a value"),
         ("--sweep blocks=,", "A sweep takes 1 to 20 values"),
         ("--sweep blocks=12 --against 1.0", "Choose one"),

@@ -4,6 +4,7 @@ import pytest
 import time_machine
 
 from audit import log
+from backtests.models import Backtest
 from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
 from fixings import holds
@@ -11,6 +12,7 @@ from fixings.clock import stopped_at
 from fixings.models import Publication, Run
 from people.models import Role
 from tests.backtests.conftest import WITHOUT_3Y, of_tenor, restless
+from tests.backtests.test_background import PERIOD, worked
 from tests.desk import SWAP
 from tests.fixings.test_importing import FRIDAY, imported
 from tests.governance.changes.drafts import Drafts
@@ -72,7 +74,7 @@ def test_history_that_was_imported_after_a_run_does_not_change_that_day(market, 
     assert of_tenor(backtest(f"{line} --as-calculated")) == [("4.110", "3")]
 
 
-def test_a_withheld_value_stays_withheld_unless_the_rules_change_it(market, person, backtest):
+def test_a_withheld_value_stays_withheld_under_any_rules(market, person, backtest, client):
     held = market.hold()
     at = held.run.late_after
     proposal = holds.propose(held, "withhold", "Wrong.", person("one", Role.OPERATOR), at)
@@ -81,7 +83,34 @@ def test_a_withheld_value_stays_withheld_unless_the_rules_change_it(market, pers
     assert of_tenor(backtest(f"{SONIA} {line}"), columns=("value", "note")) == [("", "withheld on the record")]
     assert places(backtest(f"{ADJUSTED} {line}")).items() <= published(ADJUSTED).items()
     assert of_tenor(backtest(f"{SONIA} {line} --as-calculated")) == [("4.777", "1")]
-    assert of_tenor(backtest(f"{SONIA} {line} --set decimals=2")) == [("4.78", "1")]
+    assert of_tenor(backtest(f"{SONIA} {line} --set decimals=2")) == [("", "none")]
+    assert of_tenor(backtest(f"{ADJUSTED} {line} --set standard_market_size=1")) == [("", "none")]
+    assert set(of_tenor(backtest(f"{SONIA} {line} --robustness --draws 2"))) == {("", "none")}
+    client.force_login(person("member", Role.MEMBER))
+    client.post(f"/backtests/new/?benchmark={SONIA}", PERIOD | {"as_calculated": "on"})
+    assert [row[2] for row in worked(Backtest.objects.get()).result.rows if row[1] == "3Y"] == ["4.100", ""]
+
+
+def test_a_run_does_not_see_a_day_that_only_the_back_test_calculated(market, backtest):
+    market.deliver(SONIA, date(2026, 2, 27))
+    market.live_day(SONIA, MONDAY, WITHOUT_3Y)
+    line = f"{SONIA} --from 2026-02-27 --to {MONDAY}"
+    assert of_tenor(backtest(line)) == [("4.100", "1"), ("", "none")]
+    assert of_tenor(backtest(f"{line} --as-calculated")) == [("4.100", "1"), ("4.100", "3")]
+
+
+def test_a_late_file_serves_a_moved_window_and_a_tenor_can_be_added(market, backtest):
+    market.live_day(SONIA, MONDAY)
+    start, line = market.times(SONIA, MONDAY).window_start, f"{SONIA} --from {MONDAY} --to {MONDAY}"
+    later = quotes(start + 3600 * SECOND, {"3Y": "4.150", "40Y": "5"}).partition(b"\n")[2]
+    market.ingest(SONIA, quotes(start, {"3Y": "9"}) + later)
+    rows = backtest(f"{line} --set window_end=12:00:00 --against in-force")
+    assert of_tenor(rows, columns=("value_before", "value_after")) == [("4.100", "4.150")]
+    tenors = ";".join(market.fixing(SONIA, MONDAY).parameters.tenors)
+    rows = backtest(f"{line} --set tenors={tenors};40Y --set standard_market_size.40Y=5 --set window_end=12:00:00")
+    assert of_tenor(rows, "40Y") == [("5.000", "1")]
+    rows = backtest(f"{line} --set unit=bp --against published")
+    assert of_tenor(rows, columns=("difference_bp",)) == [("-405.9",)]
 
 
 def test_nothing_unpublished_is_given_away(market, backtest):
@@ -90,11 +119,13 @@ def test_nothing_unpublished_is_given_away(market, backtest):
     market.deliver(SONIA, THURSDAY, CURVE | {"5Y": "4.355"})
     rows = backtest(f"{SONIA} {WEEK} --set standard_market_size.4Y=900")
     assert {row["date"] for row in rows} == {str(MONDAY), str(TUESDAY)} and len(of_tenor(rows)) == 1
-    assert "2 days left out, as not yet published" in backtest.said and "1 value left out, as held" in backtest.said
+    for words in ("1 day left out, as not yet", "1 day left out, as calculated and not", "1 value left out, as held"):
+        assert words in backtest.said
     # Monday's window, moved onto Tuesday's.
-    moved = f"{SONIA} --from {MONDAY} --to {MONDAY} --set timezone=Etc/GMT+12 --set window_end=23:00:00"
+    moved = f"{SONIA} --from {MONDAY} --to {MONDAY} --set timezone=Etc/GMT+12 --set window_end=23:02:00"
+    market.ingest(SONIA, quotes(market.times(SONIA, TUESDAY).window_end, {"3Y": "4.777"}))
     assert of_tenor(backtest(moved)) == [("", "none")]
-    with pytest.raises(Refusal, match=r"no quotes to test on 2026-03-04.*not yet published"):
+    with pytest.raises(Refusal, match=r"no quotes to test on 2026-03-04.*calculated and not published"):
         backtest(f"{SONIA} --from {WEDNESDAY} --to {WEDNESDAY} --robustness")
 
 

@@ -12,6 +12,10 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AlterModelOptions(name="assessment", options={"base_manager_name": "without_rows"}),
+        migrations.AlterModelManagers(
+            name="assessment", managers=[("objects", models.Manager()), ("without_rows", models.Manager())]
+        ),
         migrations.CreateModel(
             name='AssessmentRequest',
             fields=[

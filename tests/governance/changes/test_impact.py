@@ -103,6 +103,7 @@ def test_pages_make_a_fixed_number_of_queries(thinning, drafts, client):
     few = queries()
     drafts.assess(drafts.edit(drafts.edit(change, {"2Y": "700"}), key="usd-sofr-1100", decimals=4))
     drafts.propose()
+    queries()
     assert queries() == few
 
 

@@ -80,7 +80,7 @@ class _Chain:
         return own if own and was_tested(own) else self._plan.record.get(key, {}).get(day, {})
 
     def _history(self, day: DayInput, series: str, dates: Iterable[date]) -> dict[tuple[date, str], EarlierValue]:
-        values = {}
+        values: dict[tuple[date, str], Value] = {}
         for each in dates:
             # A run saw nothing of a day that only the back-test has calculated.
             is_unseen = self._plan.keeps_decisions and day.was_run and (series, each) not in self._run

@@ -9,7 +9,6 @@ from calculations.errors import Refusal
 from fixbook.demo.accounts import vote_through
 from fixings import holds
 from fixings.export import export_rows
-from fixings.impact import recalculate
 from fixings.models import Delivery, Publication, Run
 from fixings.replay import differences
 from governance.errors import amending
@@ -112,7 +111,7 @@ def two_venues(market):
     market.live_day(SONIA, MONDAY)
 
 
-def test_excluded_rows_stay_stored_and_are_counted(market, errors, client):
+def test_excluded_rows_stay_stored_and_are_counted(market, errors, client, fixbook):
     two_venues(market)
     case = errors.report()
     amending.exclude_rows(case, source="venue-b", tenor="5Y", first=time(10, 57), reason="Stale.", **errors.operator)
@@ -128,9 +127,7 @@ def test_excluded_rows_stay_stored_and_are_counted(market, errors, client):
         ["venue-a"],
     )
     assert all_replay()
-    rulebook = Rulebook()
-    again = recalculate(rulebook, {SONIA: run.methodology}, MONDAY, MONDAY)
-    assert str(again[SONIA][MONDAY]["5Y"].value) == "4.300"
+    assert f"{MONDAY},5Y,4.300,1," in fixbook(f"backtest {SONIA} --from {MONDAY} --to {MONDAY} --format csv").out
     client.force_login(errors.staff["auditor"])
     assert "Less the rows with tenor 5Y" in client.get(run.get_absolute_url()).text
 

@@ -24,9 +24,11 @@ lint: .venv/.installed-lint
 	$(BIN)/lint-imports
 	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
 
-perf: .venv/.installed
+perf: .venv/.installed-perf
 	$(BIN)/python -m perf.ordinary_run
 	$(BIN)/python -m perf.calc_quotes
+	$(BIN)/python -m perf.long_runs
+	$(BIN)/python -m perf.ten_years
 	$(BIN)/python -m perf.large_files
 	$(BIN)/python -m perf.desk_replay
 	$(BIN)/python -m perf.desk_entry

@@ -8,10 +8,8 @@ from django.core.files.storage import default_storage
 
 from backtests.plans import Pin
 from calculations.rows import Rows
-from marketdata.exclusions import as_pinned
-from marketdata.inputs import rows_of
-from marketdata.reading import from_parquet
-from marketdata.storage import fetch, keep
+from marketdata.pins import rows_of
+from marketdata.storage import keep
 
 
 class StoredInputs:
@@ -29,7 +27,7 @@ class Uploads:
         return keep(self.folder, content)
 
     def rows(self, pins: Sequence[Pin]) -> Rows | None:
-        return as_pinned([from_parquet(fetch(self.folder, pin["table"])) for pin in pins], pins)[0]
+        return rows_of(pins, self.folder)[0]
 
     def clear(self) -> None:
         _remove(self.folder)

@@ -12,6 +12,6 @@ from marketdata.storage import fetch
 RECEIVED, TABLES, REFUSED = "received", "tables", "refused"
 
 
-def rows_of(pins: Sequence[Mapping[str, Any]]) -> tuple[Rows | None, dict[RowFate, int]]:
+def rows_of(pins: Sequence[Mapping[str, Any]], folder: str = TABLES) -> tuple[Rows | None, dict[RowFate, int]]:
     """The rows of the files, and how many were left out as repeats or by a correction."""
-    return as_pinned([from_parquet(fetch(TABLES, pin["table"])) for pin in pins], pins)
+    return as_pinned([from_parquet(fetch(folder, pin["table"])) for pin in pins], pins)

@@ -77,6 +77,12 @@ def hints_of(options: Namespace) -> Hints:
     return Hints(**given)
 
 
+def mapped_hints_of(options: Namespace) -> Hints:
+    """For a command that has --mapping."""
+    hints, path = hints_of(options), options.mapping
+    return hints.checked().under(Hints.from_stored(text_of(path), str(path))) if path else hints
+
+
 def content_of(path: Path, *, to_keep: bool = False) -> IO[bytes]:
     try:
         return private_copy(str(path), path) if to_keep or not path.is_file() else KeptOpen(path)

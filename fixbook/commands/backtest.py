@@ -18,14 +18,12 @@ from fixbook.commands.arguments import (
     add_hints,
     content_of,
     hex_seed,
-    hints_of,
     iso_date,
-    text_of,
+    mapped_hints_of,
     whole_number,
 )
 from fixbook.commands.output import print_rows, progress_shown, remark, whole_file
 from fixings.cores import core_count
-from marketdata.reading import Hints
 from pages.documents import SIMULATED
 from pages.documents.formats import as_lines, as_workbook
 
@@ -76,10 +74,7 @@ def _source(path: Path) -> Source:
 
 
 def _given(options: Namespace) -> Given:
-    hints = hints_of(options)
-    if options.mapping:
-        hints = hints.checked().under(Hints.from_stored(text_of(options.mapping), str(options.mapping)))
-    against = options.against or ""
+    hints, against = mapped_hints_of(options), options.against or ""
     is_file = against not in (PUBLISHED, IMPORTED) and (Path(against).is_file() or Path(against).suffix[1:].isalpha())
     history = options.history and _source(options.history)
     return Given([*map(_source, options.files)], hints, history, _source(Path(against)) if is_file else None)

@@ -1,6 +1,6 @@
 import secrets
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -17,9 +17,9 @@ from calculations.instants import MILLISECOND, moment_of
 from calculations.results import Calculation, Day, History, RowFate
 from calculations.rounding import value_text
 from calculations.rows import Rows
-from fixbook.commands.arguments import add_format, add_hints, content_of, hints_of, iso_date, text_of
+from fixbook.commands.arguments import add_format, add_hints, content_of, hex_seed, hints_of, iso_date, mapped_hints_of
 from fixbook.commands.output import print_rows, progress_shown, remark
-from marketdata.reading import Hints, merge, read_history, read_market_file
+from marketdata.reading import merge, read_history, read_market_file
 from marketdata.reading.account import Account
 from marketdata.reading.desk_days import events_on, require_fit
 from pages.cells import aligned_lines
@@ -30,21 +30,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="*", type=Path, help="market data")
     parser.add_argument("--date", required=True, type=iso_date, help="the fixing date")
     parser.add_argument("--history", metavar="FILE", type=Path, help="earlier values, or those of the underlying")
-    parser.add_argument("--seed", metavar="HEX", type=_seed, help="the seed of the snapshot times; default: random")
+    parser.add_argument("--seed", metavar="HEX", type=hex_seed, help="the seed of the snapshot times; default: random")
     parser.add_argument("--explain", action="store_true", help="print each tenor's working")
     parser.add_argument("--tape", action="store_true", help="for a desk, print the day's tape in place of its close")
     parser.add_argument("--mapping", metavar="FILE", type=Path, help="a source's mapping, as its page gives it")
     add_hints(parser)
     add_format(parser)
-
-
-def _seed(text: str) -> bytes:
-    try:
-        if seed := bytes.fromhex(text):
-            return seed
-    except ValueError:
-        pass
-    raise ArgumentTypeError(f"'{text}' is not an even number of hexadecimal digits")
 
 
 def run(options: Namespace) -> None:
@@ -97,9 +88,7 @@ def _read_input(key: str, methodology: Methodology, options: Namespace) -> tuple
         return None, 0
     if not options.files:
         raise Refusal(f"{key} is calculated from {layout}. Name at least one file of them.")
-    hints = hints_of(options).for_unit("percent" if layout == "yields" else methodology.parameters.unit)
-    if options.mapping:
-        hints = hints.checked().under(Hints.from_stored(text_of(options.mapping), str(options.mapping)))
+    hints = mapped_hints_of(options).for_unit("percent" if layout == "yields" else methodology.parameters.unit)
     with progress_shown():
         files = [read_market_file(str(path), content_of(path), layout, hints) for path in options.files]
     for file in files:

@@ -40,6 +40,9 @@ COMMANDS = {
     "evidence": (Needs.INSTALLATION, "Write a day's evidence pack, or a value's receipt"),
     "verify-pack": (Needs.NOTHING, "Check a pack, a receipt or an export, with no database or network"),
     "report": (Needs.INSTALLATION, "Make a disclosure, the oversight pack or an auditor's export"),
+    "doctor": (Needs.DJANGO, "Check the settings, database, broker, storage, keys, mail and clock"),
+    "backup": (Needs.INSTALLATION, "Write the database, stored files and keys as one consistent file"),
+    "restore": (Needs.DJANGO, "Restore a backup into an empty installation, and verify it"),
     "add-token": (Needs.INSTALLATION, "Issue a token for the API"),
 }
 

@@ -19,4 +19,6 @@ urlpatterns = [
     path("", include("disclosures.urls")),
     path("", include("evidence.urls")),
     path("", include("distribution.urls")),
+    path("", include("retention.urls")),
+    path("", include("monitoring.urls")),
 ]

@@ -1,15 +1,16 @@
 """Settings come from the environment; docs/commands.md lists the variables."""
 
 from pathlib import Path
-from typing import Any
 
 import environ
 
 from calculations.errors import Refusal
 from fixbook.home_folder import home_folder, secret_key
+from fixbook.settings.logs import *  # noqa: F403
+from fixbook.settings.records import *  # noqa: F403
 
 _env = environ.Env()
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 
 FIXBOOK_HOME = home_folder()
 DROP_FOLDER = FIXBOOK_HOME / "drop"
@@ -37,28 +38,6 @@ if _url := _env.str("EMAIL_URL", ""):
 SECRET_KEY = secret_key(FIXBOOK_HOME)
 DEBUG = False
 ALLOWED_HOSTS = _env.list("FIXBOOK_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
-
-_SQLITE_OPTIONS = {
-    # A transaction takes the write lock as it begins, so two writers queue instead of failing.
-    "transaction_mode": "IMMEDIATE",
-    "timeout": 60,
-    # Without recursive triggers, INSERT OR REPLACE would delete a row unseen by the delete trigger.
-    # Without secure delete, erased text would stay in the file's free pages.
-    # A commit must outlast a power cut, as the checkpoint beside the key does.
-    "init_command": (
-        "PRAGMA journal_mode=WAL; PRAGMA recursive_triggers=ON; PRAGMA secure_delete=ON; PRAGMA synchronous=FULL"
-    ),
-}
-_database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": FIXBOOK_HOME / "fixbook.sqlite3"}
-if _url := _env.str("DATABASE_URL", ""):
-    if not _url.startswith(("postgres://", "postgresql://")):
-        raise Refusal("DATABASE_URL must start with postgresql://. Leave it unset to use SQLite in FIXBOOK_HOME.")
-    _database = _env.db_url("DATABASE_URL") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-    _database["OPTIONS"] = {"connect_timeout": 5} | _database.get("OPTIONS", {})
-else:
-    _database["OPTIONS"] = _SQLITE_OPTIONS
-DATABASES = {"default": _database}
-DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 if REDIS_URL:
     if not REDIS_URL.startswith(("redis://", "rediss://")):
@@ -112,6 +91,8 @@ INSTALLED_APPS = [
     "disclosures",
     "evidence",
     "distribution",
+    "retention",
+    "monitoring",
     "fixbook",
 ]
 MIDDLEWARE = [
@@ -153,14 +134,6 @@ CONTENT_SECURITY_POLICY = {
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
-STORAGES = {
-    "default": {
-        "BACKEND": "marketdata.storage.WholeFileStorage",
-        "OPTIONS": {"location": FIXBOOK_HOME / "stored"},
-    },
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
-}
-
 AUTH_USER_MODEL = "people.User"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
@@ -174,12 +147,3 @@ USE_I18N = False
 TIME_ZONE = "UTC"
 USE_TZ = True
 FORMAT_MODULE_PATH = "pages.formats"
-
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
-}

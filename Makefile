@@ -29,6 +29,7 @@ perf: .venv/.installed-perf
 	$(BIN)/python -m perf.calc_quotes
 	$(BIN)/python -m perf.long_runs
 	$(BIN)/python -m perf.ten_years
+	$(BIN)/python -m perf.load
 	$(BIN)/python -m perf.large_files
 	$(BIN)/python -m perf.desk_replay
 	$(BIN)/python -m perf.desk_entry

@@ -7,6 +7,9 @@ from datetime import date, datetime
 from difflib import get_close_matches
 from functools import cached_property
 
+from django.db.models import Q
+
+from benchmarks.approved import approved_rules, approved_versions
 from benchmarks.catalogue import Methodology
 from benchmarks.catalogue.definitions import ceased, in_force, no_version
 from benchmarks.interruptions import standing_on
@@ -42,21 +45,28 @@ class Fixing:
 
 
 class Rulebook:
-    """The benchmarks, approved versions and calendars as they stand, read in four queries."""
+    """The benchmarks, approved versions and calendars as they stand, read in five queries.
 
-    def __init__(self) -> None:
-        self.benchmarks = {benchmark.key: benchmark for benchmark in Benchmark.objects.select_related("family")}
-        self._versions: dict[int, list[MethodologyVersion]] = defaultdict(list)
-        approved = MethodologyVersion.objects.filter(approved_on__isnull=False, history_only=False)
+    With `around`, it has only the families that bear on that benchmark, so its cost does not grow with the others.
+    """
+
+    def __init__(self, around: str = "") -> None:
+        approved = approved_rules()
+        only = approved.families_around(around)
+        benchmarks = Benchmark.objects.filter(Q(family__in=only) if only else Q())
+        self.benchmarks = {benchmark.key: benchmark for benchmark in benchmarks.select_related("family")}
         families = {benchmark.family_id: benchmark.family for benchmark in self.benchmarks.values()}
-        for version in approved.filter(family__in=families).defer("sections", "esg"):
+        self._versions: dict[int, list[MethodologyVersion]] = defaultdict(list)
+        for version in approved_versions().filter(family__in=families).defer("rules", "sections", "esg"):
             version.family = families[version.family_id]
+            if version.pk in approved.by_version:  # otherwise it was approved a moment ago, and reads its own
+                version.rules = approved.by_version[version.pk]
             self._versions[version.family_id].append(version)
         self._closed = {(change.calendar, change.day): change.closed for change in CalendarChange.objects.all()}
         self._interruptions: dict[int, list[Interruption]] = defaultdict(list)
-        for order in Interruption.objects.all():
+        for order in Interruption.objects.filter(Q(benchmark__family__in=only) if only else Q()):
             self._interruptions[order.benchmark_id].append(order)
-        self._methodologies: dict[tuple[int, str], Methodology] = {}
+        self._approved, self._methodologies = approved, dict[tuple[int, str], Methodology]()
         self._calendars: dict[str, Calendar] = {}
         self._in_force: dict[tuple[int, date], MethodologyVersion | None] = {}
 
@@ -91,9 +101,10 @@ class Rulebook:
 
     def methodology(self, benchmark: Benchmark, version: MethodologyVersion) -> Methodology:
         key = (version.pk, benchmark.key)
-        if key not in self._methodologies:
-            self._methodologies[key] = version.methodology(benchmark.key)
-        return self._methodologies[key]
+        parsed = self._approved.parsed if version.pk in self._approved.by_version else self._methodologies
+        if key not in parsed:
+            parsed[key] = version.methodology(benchmark.key)
+        return parsed[key]
 
     def nearest_methodology(self, benchmark: Benchmark, day: date) -> Methodology:
         return self.methodology(benchmark, self.nearest_version(benchmark, day))

@@ -26,6 +26,11 @@ def _standard(name: str) -> Any:
     return _BUILDERS[name]()
 
 
+@cache
+def _is_open(name: str, day: date) -> bool:
+    return bool(_standard(name).isBusinessDay(QuantLib.Date(day.day, day.month, day.year)))
+
+
 @dataclass(frozen=True)
 class Calendar:
     """A standard calendar with the administrator's own closures and openings on top."""
@@ -39,7 +44,7 @@ class Calendar:
             raise Refusal(f"{day} is outside the calendars, which run from {FIRST_DATE} to {LAST_DATE}.")
         if day in self.closures or day in self.openings:
             return day not in self.closures
-        return bool(_standard(self.name).isBusinessDay(QuantLib.Date(day.day, day.month, day.year)))
+        return _is_open(self.name, day)
 
     def require_business_day(self, day: date) -> None:
         if self.is_business_day(day):

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from html import escape
 from typing import NamedTuple
 
 from django.db.models import OuterRef, Subquery
+from django.utils.safestring import SafeString, mark_safe
 
 from benchmarks.audience import Audience
 from benchmarks.models import Benchmark, Family
@@ -78,16 +80,27 @@ class Grid:
         return sorted({tenor for *_, curve, owed in self.rows for tenor in (*curve, *owed)}, key=months)
 
     @property
-    def lines(self) -> list[tuple[Benchmark, date | None, list[tuple[Cell | None, bool]]]]:
+    def lines(self) -> list[tuple[Benchmark, date | None, SafeString]]:
+        """With their cells as HTML, which a template is several times slower to write."""
         tenors = self.tenors
         return [
-            (benchmark, day, [(curve.get(tenor), tenor in owed) for tenor in tenors])
+            (benchmark, day, mark_safe("".join(_cell(curve.get(tenor), tenor in owed) for tenor in tenors)))
             for benchmark, day, curve, owed in self.rows
         ]
 
     @property
     def simulated(self) -> bool:
         return any_simulated(curve for _, _, curve, _ in self.rows)
+
+
+def _cell(cell: Cell | None, is_owed: bool) -> str:
+    if cell is None:
+        shown = '<span class="muted">delayed</span>' * is_owed
+    elif cell.value:
+        shown = f'<span title="{cell.level_label}">{escape(cell.value)}</span>'
+    else:
+        shown = '<abbr class="muted" title="No Publication">NP</abbr>'
+    return f'<td class="figure">{shown}<sup>{cell.mark if cell else ""}</sup></td>\n'
 
 
 def latest_by_family(rulebook: Rulebook, audience: Audience) -> dict[Family, Grid]:

@@ -58,7 +58,7 @@ class HistoryForm(forms.Form):
 
 
 def _find(request: HttpRequest, key: str) -> tuple[Rulebook, Benchmark, PublicationQuerySet]:
-    rulebook = Rulebook()
+    rulebook = Rulebook(key)
     if key not in rulebook.benchmarks:
         raise Http404
     return (

@@ -1,8 +1,10 @@
 from collections.abc import Iterable
+from html import escape
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import slugify
 
 from pages.bar_charts import bar_chart
@@ -31,9 +33,17 @@ def drawn(blocks: Iterable[Block]) -> list[tuple[Block, object]]:
     ]
 
 
-def _cells(table: Table) -> list[list[tuple[str, bool]]]:
+def _cells(table: Table) -> SafeString:
+    """As HTML, which a template is several times slower to write."""
     figures = table.figures
-    return [list(zip(row, figures, strict=True)) for row in (table.headings, *table.rows)]
+
+    def cell(text: str, is_figure: bool) -> str:
+        return f'<td class="{"figure" if is_figure else "text" if len(text) > 30 else "unbroken"}">{escape(text)}</td>'
+
+    starts = ('<th scope="col" class="figure">' if is_figure else '<th scope="col">' for is_figure in figures)
+    head = "".join(f"{start}{escape(text)}</th>" for start, text in zip(starts, table.headings, strict=True))
+    body = "\n".join(f"<tr>{''.join(map(cell, row, figures))}</tr>" for row in table.rows)
+    return mark_safe(f"<thead><tr>{head}</tr></thead><tbody>\n{body}</tbody>")
 
 
 def _chart(plot: Plot) -> Chart | None:

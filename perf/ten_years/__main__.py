@@ -6,8 +6,11 @@ from pathlib import Path
 from unittest.mock import patch
 
 from fixbook.startup import django_running
+from perf.servers import postgresql
 from perf.ten_years import NOW
-from perf.ten_years.cluster import postgresql
+
+# These only make loading quicker. It vacuums and analyses once, after loading.
+LOADING = "fsync=off full_page_writes=off wal_level=minimal max_wal_senders=0 maintenance_work_mem=256MB autovacuum=off"
 
 
 def main() -> None:
@@ -21,7 +24,7 @@ def main() -> None:
     with ExitStack() as stack:
         folder = (options.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))).resolve()
         folder.mkdir(exist_ok=True)
-        address = stack.enter_context(postgresql(folder))
+        address = stack.enter_context(postgresql(folder, LOADING))
         os.environ.update(FIXBOOK_HOME=f"{folder}/home", DATABASE_URL=f"{address}postgres", REDIS_URL="", EMAIL_URL="")
         with patch("django.utils.timezone.now", lambda: NOW), django_running():
             from perf.ten_years.building import build

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ from marketdata.reading import (
 from marketdata.reading.account import Account
 from marketdata.reading.desk_days import events_on, require_fit
 from marketdata.reading.hints import NO_HINTS
+from marketdata.reading.streams import content_of
 from marketdata.simulator.naming import SIMULATED_PREFIX
 
 _OF_VALUES_TOO = ("tenor", "instruments", "date_order", "currency", "level", "unit")
@@ -43,6 +45,10 @@ _OF_VALUES_TOO = ("tenor", "instruments", "date_order", "currency", "level", "un
 class Source(NamedTuple):
     name: str
     open: Callable[[], Content]
+
+    @classmethod
+    def of(cls, path: Path) -> "Source":
+        return cls(str(path), partial(content_of, path))
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from backtests.carrying import carry
-from backtests.files import Given
+from backtests.files import Given, plan_on_files
 from backtests.observing import Observed, observe, parts_of, pins_of
-from backtests.plans import Plan, Store
+from backtests.plans import OwnStore, Plan, Store
 from backtests.questions import SERIES, Question
 from backtests.reports import report
 from backtests.results import Result
-from backtests.scenarios import leaving_out
+from backtests.scenarios import Shelf, leaving_out
 from calculations.errors import Refusal
 from fixings.cores import spread
 from marketdata.reading import progress
@@ -59,6 +59,11 @@ def run(question: Question, plan: Plan, store: Store, workers: int) -> Result:
             yield each
 
     return finish(question, plan, store, observed())
+
+
+def run_on_files(question: Question, shelf: Shelf, given: Given, store: OwnStore, workers: int) -> Result:
+    plan = completed(question, plan_on_files(question, shelf, given, store, workers), given, store)
+    return run(question, plan, store, workers)
 
 
 def finish(question: Question, plan: Plan, store: Store, observed: Iterable[Observed]) -> Result:

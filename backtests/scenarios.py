@@ -8,6 +8,7 @@ from functools import partial
 from backtests import variations
 from backtests.plans import Rules, Scenario
 from backtests.questions import MOST_SWEPT, Question
+from benchmarks.catalogue import FamilyDefinition, find_family
 from calculations.calendars import Calendar
 from calculations.errors import Refusal
 from calculations.rows import Rows
@@ -24,6 +25,20 @@ class Shelf:
     approved: Callable[[str], Sequence[Rules]]  # oldest first
     drafts: Callable[[str], Sequence[Rules]] = lambda _: ()
     calendars: dict[str, Calendar] = field(default_factory=dict)
+
+
+def catalogue_shelf(own: FamilyDefinition) -> Shelf:
+    def family_of(key: str) -> FamilyDefinition:
+        return own if any(each.key == key for each in own.benchmarks) else find_family(key)[0]
+
+    def approved(key: str) -> list[Rules]:
+        covering = [each for each in family_of(key).versions if key in each.methodologies]
+        return [Rules(each.number, each.effective_from, each.methodologies[key].rules()) for each in covering]
+
+    def name(key: str) -> str:
+        return next(each.name for each in family_of(key).benchmarks if each.key == key)
+
+    return Shelf(name, lambda key: family_of(key).key, approved)
 
 
 def scenarios_of(question: Question, shelf: Shelf, follows: Callable[[Rules], bool]) -> tuple[Scenario, ...]:

@@ -19,7 +19,8 @@ MOST_RATIO = 11.0
 _READ = """
 import sys, time
 sys.path.insert(0, sys.argv[1])
-from fixbook.commands.arguments import Path, content_of
+from fixbook.commands.arguments import Path
+from marketdata.reading.streams import content_of
 from marketdata.reading import read_market_file
 start = time.perf_counter()
 read_market_file("quotes.csv", content_of(Path(sys.argv[2])), "quotes")
@@ -36,7 +37,8 @@ print(time.perf_counter() - start)
 _REFUSE = """
 import sys
 from calculations.errors import Refusal
-from fixbook.commands.arguments import Path, content_of
+from fixbook.commands.arguments import Path
+from marketdata.reading.streams import content_of
 from marketdata.reading import read_market_file
 try:
     read_market_file("It", content_of(Path(sys.argv[1])), "quotes")

@@ -4,13 +4,11 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import date
 from pathlib import Path
-from typing import IO
 
 from calculations.calendars import FIRST_DATE, LAST_DATE
 from calculations.errors import Refusal
 from marketdata.reading import Hints
 from marketdata.reading.hints import CHOICES, HELP, instruments_in, option_of
-from marketdata.reading.streams import KeptOpen, private_copy
 
 
 def iso_date(text: str) -> date:
@@ -81,13 +79,6 @@ def mapped_hints_of(options: Namespace) -> Hints:
     """For a command that has --mapping."""
     hints, path = hints_of(options), options.mapping
     return hints.checked().under(Hints.from_stored(text_of(path), str(path))) if path else hints
-
-
-def content_of(path: Path, *, to_keep: bool = False) -> IO[bytes]:
-    try:
-        return private_copy(str(path), path) if to_keep or not path.is_file() else KeptOpen(path)
-    except OSError as error:
-        raise Refusal(f"{path}: {error.strerror}.") from None
 
 
 def text_of(path: Path) -> str:

@@ -1,22 +1,19 @@
 import secrets
 import tempfile
 from argparse import ArgumentParser, Namespace
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from backtests import running
-from backtests.files import Given, Scratch, Source, is_enough, plan_on_files
-from backtests.plans import Rules
+from backtests.files import Given, Scratch, Source, is_enough
 from backtests.questions import IMPORTED, PUBLISHED, SERIES, USUAL_DRAWS, Question
 from backtests.results import WARNING, Result
-from backtests.scenarios import Shelf
-from benchmarks.catalogue import FamilyDefinition, find_family
+from backtests.scenarios import catalogue_shelf
+from benchmarks.catalogue import find_family
 from calculations.errors import Refusal
 from fixbook.commands.arguments import (
     add_format,
     add_hints,
-    content_of,
     hex_seed,
     iso_date,
     mapped_hints_of,
@@ -69,15 +66,11 @@ def run(options: Namespace) -> None:
     _show(result, options)
 
 
-def _source(path: Path) -> Source:
-    return Source(str(path), partial(content_of, path))
-
-
 def _given(options: Namespace) -> Given:
     hints, against = mapped_hints_of(options), options.against or ""
     is_file = against not in (PUBLISHED, IMPORTED) and (Path(against).is_file() or Path(against).suffix[1:].isalpha())
-    history = options.history and _source(options.history)
-    return Given([*map(_source, options.files)], hints, history, _source(Path(against)) if is_file else None)
+    history = options.history and Source.of(options.history)
+    return Given([*map(Source.of, options.files)], hints, history, Source.of(Path(against)) if is_file else None)
 
 
 def _question(options: Namespace, key: str, given: Given) -> Question:
@@ -113,26 +106,10 @@ def _on_catalogue(options: Namespace, given: Given, scratch: Scratch) -> Result 
         if not given.sources:
             return None
         raise Refusal(f"{refusal} For a benchmark of the installation, add --installed.") from None
-    question, shelf = _question(options, key, given), _shelf(family)
+    question, shelf = _question(options, key, given), catalogue_shelf(family)
     if not (is_own_file or is_enough(given, question, shelf)):
         return None
-    workers = options.workers or core_count()
-    plan = running.completed(question, plan_on_files(question, shelf, given, scratch, workers), given, scratch)
-    return running.run(question, plan, scratch, workers)
-
-
-def _shelf(own: FamilyDefinition) -> Shelf:
-    def family_of(key: str) -> FamilyDefinition:
-        return own if any(each.key == key for each in own.benchmarks) else find_family(key)[0]
-
-    def approved(key: str) -> list[Rules]:
-        covering = [each for each in family_of(key).versions if key in each.methodologies]
-        return [Rules(each.number, each.effective_from, each.methodologies[key].rules()) for each in covering]
-
-    def name(key: str) -> str:
-        return next(each.name for each in family_of(key).benchmarks if each.key == key)
-
-    return Shelf(name, lambda key: family_of(key).key, approved)
+    return running.run_on_files(question, shelf, given, scratch, options.workers or core_count())
 
 
 def _show(result: Result, options: Namespace) -> None:

@@ -17,11 +17,12 @@ from calculations.instants import MILLISECOND, moment_of
 from calculations.results import Calculation, Day, History, RowFate
 from calculations.rounding import value_text
 from calculations.rows import Rows
-from fixbook.commands.arguments import add_format, add_hints, content_of, hex_seed, hints_of, iso_date, mapped_hints_of
+from fixbook.commands.arguments import add_format, add_hints, hex_seed, hints_of, iso_date, mapped_hints_of
 from fixbook.commands.output import print_rows, progress_shown, remark
 from marketdata.reading import merge, read_history, read_market_file
 from marketdata.reading.account import Account
 from marketdata.reading.desk_days import events_on, require_fit
+from marketdata.reading.streams import content_of
 from pages.cells import aligned_lines
 
 

@@ -4,10 +4,11 @@ from pathlib import Path
 from django.utils import timezone
 
 from benchmarks.rulebook import Rulebook
-from fixbook.commands.arguments import add_hints, content_of, hints_of
+from fixbook.commands.arguments import add_hints, hints_of
 from fixbook.commands.output import progress_shown
 from fixings.deliveries import receive
 from fixings.models import Delivery
+from marketdata.reading.streams import content_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -67,3 +67,10 @@ def private_copy(name: str, path: Path) -> IO[bytes]:
     limits.require_within(name, path.stat().st_size, limits.LARGEST_FILE, "bytes")
     with path.open("rb") as stream:
         return spooled(name, chunks_of(stream), limits.LARGEST_FILE, "bytes")
+
+
+def content_of(path: Path, *, to_keep: bool = False) -> IO[bytes]:
+    try:
+        return private_copy(str(path), path) if to_keep or not path.is_file() else KeptOpen(path)
+    except OSError as error:
+        raise Refusal(f"{path}: {error.strerror}.") from None

@@ -4,10 +4,10 @@ from django.http import HttpRequest, JsonResponse
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
-from redis import Redis, RedisError
 
 from fixings.models import Bookmark
 from fixings.schedule import is_alive
+from monitoring import broker
 
 
 @require_safe
@@ -32,9 +32,4 @@ def _schedule() -> str:
 def _broker() -> str:
     if not settings.REDIS_URL:
         return "not used"
-    try:
-        with Redis.from_url(settings.REDIS_URL, socket_connect_timeout=2, socket_timeout=2) as broker:
-            broker.ping()
-    except RedisError:
-        return "down"
-    return "ok"
+    return "ok" if broker.is_up() else "down"

@@ -1,6 +1,7 @@
 """What awaits each person. It is worked out from the records each time, so it cannot go stale."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from django.db.models import prefetch_related_objects
@@ -22,6 +23,19 @@ REMIND_EVERY = timedelta(days=3)
 ALERTS: list[Callable[[], list[tuple[Role, Awaiting]]]] = []
 
 
+@dataclass(frozen=True)
+class Alerted:
+    """An open alert. It has been mailed already, so the inbox only shows it."""
+
+    item: Awaiting
+    roles: tuple[Role, ...]
+    family_key: str
+    about: str  # the page of the record that it concerns
+
+
+OPEN_ALERTS: list[Callable[[], list[Alerted]]] = []
+
+
 class Inboxes:
     """Reads the open work once, for any number of people."""
 
@@ -35,10 +49,16 @@ class Inboxes:
         self._reminders = [
             each for workflow in WORKFLOWS.values() for find in workflow.reminders for each in find(today)
         ]
-        self._alerts = [each for find in ALERTS for each in find()]
+        self._open = [each for find in OPEN_ALERTS for each in find()]
+        alerted = {each.about for each in self._open}
+        self._alerts = [(role, item) for find in ALERTS for role, item in find() if item.path not in alerted]
         self._today = today
 
     def of(self, user: User) -> list[Awaiting]:
+        alerts = [each.item for each in self._open if user.may(each.roles, each.family_key or None)]
+        return sorted(self.work_of(user) + alerts, key=lambda item: (not item.urgent, item.due or date.max))
+
+    def work_of(self, user: User) -> list[Awaiting]:
         items = board.awaiting(user) if user.current_grants else []
         items += [item for role, item in self._alerts if user.may([role])]
         items += [item for user_id, item in self._reminders if user_id == user.pk]
@@ -65,7 +85,7 @@ def mail_what_awaits(at: datetime) -> None:
     """One message for each person with something new, and again every few days for what is overdue."""
     today, inboxes = at.date(), Inboxes(at.date())
     for user in User.objects.filter(is_active=True).exclude(email=""):
-        items = {digest_of([item.what, item.path]): item for item in inboxes.of(user)}
+        items = {_key(item): item for item in inboxes.work_of(user)}
         if _untold(user, items, at) == {} and not Mailed.objects.filter(user=user).exclude(item__in=items).exists():
             continue
         with log.changing():
@@ -78,6 +98,17 @@ def mail_what_awaits(at: datetime) -> None:
                 subject = "Fixbook: something is overdue" if overdue else "Fixbook: something awaits you"
                 lines = dict.fromkeys(_line(item, today) for item in untold.values())
                 queue_mail(user.email, subject, "\n\n".join(lines) + "\n", at)
+
+
+def count_as_mailed(user: User, pages: Sequence[str], at: datetime) -> None:
+    """An alert's mail stands for the first mail about the work on these pages, or on those directly beneath."""
+    for item in board.awaiting(user):
+        if item.path in pages or item.path.rstrip("/").rpartition("/")[0] + "/" in pages:
+            Mailed.objects.get_or_create(user=user, item=_key(item), defaults={"at": at})
+
+
+def _key(item: Awaiting) -> str:
+    return digest_of([item.what, item.path])
 
 
 def _untold(user: User, items: dict[str, Awaiting], at: datetime) -> dict[str, Awaiting]:

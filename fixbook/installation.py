@@ -1,14 +1,18 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from django.conf import settings
 from django.core.management import call_command
 
 from audit import log
+from audit.triggers import role_can_drop, weaknesses
 from benchmarks.catalogue import FamilyDefinition
 from benchmarks.loading import is_loaded, load_family
 from benchmarks.models import Benchmark
 from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
+from fixbook.ownership import as_owner
+from fixbook.startup import is_up_to_date
 from fixings.desk.people import onboard_reference_clients
 from fixings.drop_folder import make_folders
 from governance.models import Membership
@@ -16,7 +20,11 @@ from marketdata.sources import register_reference_sources
 
 
 def migrate() -> None:
-    call_command("migrate", interactive=False, verbosity=0)
+    if not settings.DATABASE_OWNER and not role_can_drop() and is_up_to_date() and not weaknesses():
+        return  # there is nothing to do, and this role could not do it
+    with as_owner() as grant:
+        call_command("migrate", interactive=False, verbosity=0)
+        grant()
 
 
 def load_families(

@@ -31,7 +31,11 @@ def run_django_command(arguments: list[str]) -> None:
         execute_from_command_line(["fixbook", *arguments])
 
 
-def require_installation() -> None:
+def is_up_to_date() -> bool:
     executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
+
+
+def require_installation() -> None:
+    if not is_up_to_date():
         raise Refusal("The database is not set up for this release. Run `fixbook init` first.")

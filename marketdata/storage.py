@@ -59,7 +59,7 @@ def keep_stream(folder: str, stream: IO[bytes]) -> str:
     digest = _digest(File(stream))
     name = stored_name(folder, digest)
     try:
-        if not is_sound(name, digest):
+        if not (default_storage.exists(name) and is_sound(name, digest)):
             default_storage.save(name, File(stream))
     except OSError as error:
         raise StorageFailed(f"The file could not be stored: {error.strerror}.") from error
@@ -67,10 +67,11 @@ def keep_stream(folder: str, stream: IO[bytes]) -> str:
 
 
 def is_sound(name: str, digest: str) -> bool:
-    if not default_storage.exists(name):
+    try:
+        with opened(name) as stored:
+            return _digest(stored) == digest
+    except DamagedFile:
         return False
-    with default_storage.open(name) as stored:
-        return _digest(stored) == digest
 
 
 def _digest(file: File) -> str:
@@ -81,7 +82,7 @@ def _digest(file: File) -> str:
 
 
 def fetch(folder: str, digest: str) -> bytes:
-    with _opened(folder, digest) as file:
+    with opened(stored_name(folder, digest)) as file:
         content: bytes = file.read()
     _require_digest(folder, digest, sha256(content))
     return content
@@ -89,18 +90,19 @@ def fetch(folder: str, digest: str) -> bytes:
 
 def require_sound(folder: str, digest: str) -> None:
     """As `fetch`, for a file that is not wanted in memory."""
-    with _opened(folder, digest) as file:
+    with opened(stored_name(folder, digest)) as file:
         _require_digest(folder, digest, _digest(file))
 
 
 @contextmanager
-def _opened(folder: str, digest: str) -> Iterator[File]:
-    name = stored_name(folder, digest)
+def opened(name: str) -> Iterator[File]:
+    """A file that is gone is damage. One that cannot be reached is a failure of the storage."""
     try:
         with default_storage.open(name) as file:
             yield file
     except OSError as error:
-        raise DamagedFile(f"The stored file {name} cannot be read: {error.strerror}.") from None
+        kind = DamagedFile if isinstance(error, FileNotFoundError) else StorageFailed
+        raise kind(f"The stored file {name} cannot be read: {error.strerror}.") from None
 
 
 def _require_digest(folder: str, digest: str, found: str) -> None:

@@ -5,8 +5,10 @@ from django.conf import settings
 from django.utils import timezone
 
 from audit.checkpoints import make_checkpoint, verifier_of
+from audit.triggers import role_can_drop
 from benchmarks.catalogue import read_own_benchmark, reference_families
 from calculations.explanations import counted
+from fixbook.commands.output import remark
 from fixbook.installation import load_families, migrate
 from governance.bodies import create_usual_bodies
 from people.models import User
@@ -27,6 +29,8 @@ def run(options: Namespace) -> None:
     verifier = verifier_of(make_checkpoint(timezone.now()))
     print(f"The database and keys are ready. FIXBOOK_HOME is {settings.FIXBOOK_HOME}.")
     print(f"The log is signed with the key {verifier}")
+    if settings.DATABASE_OWNER and role_can_drop():
+        remark("The role in DATABASE_URL could still drop the append-only triggers. See docs/database.md.")
     loaded = load_families(reference, timezone.now(), own) if reference or own else []
     for family in (*reference, *own):
         if family in loaded:

@@ -1,6 +1,8 @@
 """The database, and where stored files are."""
 
+import re
 from typing import Any
+from urllib.parse import parse_qsl, unquote, urlsplit
 
 import environ
 
@@ -20,21 +22,52 @@ _SQLITE_OPTIONS = {
         "PRAGMA journal_mode=WAL; PRAGMA recursive_triggers=ON; PRAGMA secure_delete=ON; PRAGMA synchronous=FULL"
     ),
 }
-_database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": _home / "fixbook.sqlite3"}
-if _url := _env.str("DATABASE_URL", ""):
-    if not _url.startswith(("postgres://", "postgresql://")):
-        raise Refusal("DATABASE_URL must start with postgresql://. Leave it unset to use SQLite in FIXBOOK_HOME.")
-    _database = _env.db_url("DATABASE_URL") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-    _database["OPTIONS"] = {"connect_timeout": 5} | _database.get("OPTIONS", {})
-else:
-    _database["OPTIONS"] = _SQLITE_OPTIONS
-DATABASES = {"default": _database}
+
+
+def _postgresql(variable: str, otherwise: str) -> dict[str, Any] | None:
+    if not (url := _env.str(variable, "")):
+        return None
+    if not url.startswith(("postgres://", "postgresql://")):
+        raise Refusal(f"{variable} must start with postgresql://. Leave it unset to {otherwise}.")
+    database: dict[str, Any] = _env.db_url(variable) | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    return database | {"OPTIONS": {"connect_timeout": 5} | database.get("OPTIONS", {})}
+
+
+def _bucket(url: str) -> dict[str, Any]:
+    """No refusal repeats the address, which may hold a secret."""
+    refusal = Refusal(
+        "FIXBOOK_STORAGE_URL must be s3://KEY:SECRET@BUCKET/FOLDER?endpoint=URL&region=NAME, where only the bucket is "
+        "required, and a / in the secret is written %2F. Leave it unset to store files in FIXBOOK_HOME."
+    )
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        raise refusal from None
+    bucket, query = parts.netloc.rpartition("@")[2], dict(parse_qsl(parts.query))
+    if (
+        parts.scheme != "s3"
+        or not re.fullmatch(r"[\w.-]+", bucket)
+        or not re.fullmatch(r"(/[\w-][\w.-]*)*/?", parts.path)
+        or bool(parts.username) != bool(parts.password)
+        or query.keys() - {"endpoint", "region"}
+        or not query.get("endpoint", "https://").startswith(("http://", "https://"))
+    ):
+        raise refusal
+    options = {"bucket_name": bucket, "location": parts.path.strip("/")}
+    if parts.username and parts.password:
+        options |= {"access_key": unquote(parts.username), "secret_key": unquote(parts.password)}
+    return options | {"endpoint_url": query.get("endpoint"), "region_name": query.get("region")}
+
+
+_sqlite = {"ENGINE": "django.db.backends.sqlite3", "NAME": _home / "fixbook.sqlite3", "OPTIONS": _SQLITE_OPTIONS}
+DATABASES = {"default": _postgresql("DATABASE_URL", "use SQLite in FIXBOOK_HOME") or _sqlite}
+# Not among DATABASES, so that nothing connects with it but `fixbook.ownership`.
+DATABASE_OWNER = _postgresql("DATABASE_OWNER_URL", "use one role for everything")
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-STORAGES = {
-    "default": {
-        "BACKEND": "marketdata.storage.WholeFileStorage",
-        "OPTIONS": {"location": _home / "stored"},
-    },
+STORAGES: dict[str, dict[str, Any]] = {
+    "default": {"BACKEND": "marketdata.storage.WholeFileStorage", "OPTIONS": {"location": _home / "stored"}},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if _url := _env.str("FIXBOOK_STORAGE_URL", ""):
+    STORAGES["default"] = {"BACKEND": "marketdata.bucket.BucketStorage", "OPTIONS": _bucket(_url)}

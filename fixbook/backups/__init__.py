@@ -1,0 +1,1 @@
+"""The database, stored files and keys as one file. docs/backups.md describes its format."""

@@ -36,7 +36,8 @@ def published_values(key: str, dates: Collection[date]) -> dict[tuple[date, str]
     found = Publication.objects.current().filter(benchmark__key=key, fixing_date__in=dates)
     rows = found.values_list("fixing_date", "tenor", "value", "level", "revision")
     own = {(day, tenor): Known(value, level, revision, True) for day, tenor, value, level, revision in rows}
-    return imported_values(key, set(dates) - {day for day, _ in own}) | own
+    others = set(dates) - {day for day, _ in own}
+    return imported_values(key, others) | own if others else own
 
 
 def known_values(key: str, dates: Sequence[date]) -> KnownValues:
@@ -76,7 +77,8 @@ def past_of(fixing: Fixing) -> Past:
         if earlier.value is not None:
             latest[tenor] = day, earlier.value
     older = Publication.objects.current().filter(benchmark=fixing.benchmark, fixing_date__lt=fixing.date)
-    for tenor in set(fixing.parameters.tenors) - latest.keys():
+    lacking = set(fixing.parameters.tenors) - latest.keys()
+    for tenor in lacking if lacking and older.exists() else ():
         found = older.filter(tenor=tenor).exclude(value="").order_by("-fixing_date").values_list("fixing_date", "value")
         for day, value in found[:1]:
             latest[tenor] = day, Decimal(value)

@@ -1,14 +1,10 @@
-"""Ingests 1.44 million quotes and ten times as many, and times refusals at the limits: `python -m perf.large_files`.
-
-With `--against FOLDER`, another checkout's reader is timed beside this one's on the smaller file.
-"""
+"""Ingests 1.44 million quotes and ten times as many, and times refusals at the limits: `python -m perf.large_files`."""
 
 import gzip
 import os
 import subprocess
 import sys
 import tempfile
-from argparse import ArgumentParser
 from pathlib import Path
 from statistics import median
 
@@ -16,16 +12,6 @@ from marketdata.reading import limits
 from perf.calc_quotes import MOST_BYTES, ROWS, Run, quote_lines, run_python
 
 MOST_RATIO = 11.0
-_READ = """
-import sys, time
-sys.path.insert(0, sys.argv[1])
-from fixbook.commands.arguments import Path
-from marketdata.reading.streams import content_of
-from marketdata.reading import read_market_file
-start = time.perf_counter()
-read_market_file("quotes.csv", content_of(Path(sys.argv[2])), "quotes")
-print(time.perf_counter() - start)
-"""
 _INGEST = """
 import sys, time
 from fixbook.cli import run
@@ -82,9 +68,6 @@ def write_files(folder: Path) -> None:
 
 
 def main() -> None:
-    parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--against", type=Path, metavar="FOLDER")
-    against = parser.parse_args().against
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # In a process of its own: a child's peak memory starts from its parent's.
@@ -107,11 +90,6 @@ def main() -> None:
         for limit in ("file size", "unpacked size", "rows", "columns", "line length"):
             run = run_python("-c", _REFUSE, str(folder / limit))
             print(f"{limit:<14}{run.seconds:5.1f} s {run.peak_bytes / 1e6:4.0f} MB  {run.output.strip()[:70]}")
-        if against:
-            checkouts = str(Path(__file__).parents[1]), str(against)
-            times = [[run_python("-c", _READ, each, str(folder / "small")) for each in checkouts] for _ in range(80)]
-            own, other = (median(float(run.output) for run in runs) for runs in zip(*times, strict=True))
-            print(f"reading, medians of 80: {own:.3f} s against {other:.3f} s, a ratio of {own / other:.2f}")
     if ratio > MOST_RATIO or max(peak, resent.peak_bytes) >= MOST_BYTES:
         sys.exit(f"Missed: the target is a ratio of at most {MOST_RATIO:g}, in under {MOST_BYTES / 1e9:g} GB.")
 

@@ -107,6 +107,16 @@ class Run(BenchmarkRecord):
         }
 
 
+class _LongText(models.TextField):
+    def get_placeholder(self, *_: object) -> str:
+        """With this, a bulk insert on PostgreSQL sends plain values, and no array, whose quoting is slow."""
+        return "%s"
+
+    def deconstruct(self) -> Any:
+        name, _, arguments, options = super().deconstruct()
+        return name, "django.db.models.TextField", arguments, options
+
+
 class Determination(Guarded):
     """One tenor's calculated value, or No Publication. Values are text: SQLite would keep a decimal as a float."""
 
@@ -119,7 +129,7 @@ class Determination(Guarded):
     waits_for = models.JSONField(help_text="Rows of benchmark, date, tenor and value that were held at the run.")
     checks = models.JSONField(help_text="Rows of name, verdict and detail.")
     held = models.BooleanField()
-    working = models.TextField(help_text="Canonical JSON.")
+    working = _LongText(help_text="Canonical JSON.")
 
     class Meta:
         ordering = ["pk"]

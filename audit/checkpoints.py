@@ -24,12 +24,22 @@ def latest() -> Checkpoint | None:
 def current_signer() -> Signer:
     """Call under the write lock. Only a log that has never been signed gets a key by itself."""
     if signer := keys.signer():
+        _require_not_replaced(signer)
         return signer
     if SigningKey.objects.exists():
         raise keys.NoKey(
             "The log's signing key is missing from FIXBOOK_HOME/keys. Restore it, or `fixbook rotate-key`."
         )
     return keys.new_signer()
+
+
+def _require_not_replaced(signer: Signer) -> None:
+    adopted = list(SigningKey.objects.order_by("pk").values_list("verifier", flat=True))
+    if str(signer.verifier) in adopted[:-1]:
+        raise keys.NoKey(
+            "This machine's signing key has been replaced. Copy FIXBOOK_HOME/keys from the machine on which "
+            "`fixbook rotate-key` was run."
+        )
 
 
 def make_checkpoint(at: datetime) -> Checkpoint:
@@ -97,6 +107,8 @@ def rotate_key(reason: str, at: datetime) -> Checkpoint:
     """The checkpoint that first shows the new key is signed by the old one too, unless that is lost."""
     with log.changing():
         old, last = keys.signer(), latest()
+        if old:
+            _require_not_replaced(old)
         _require_growth(last, Head("", log.length(), tree.root(log.length())))  # before the old key is gone
         new = keys.new_signer(old.verifier.name if old else Head.of(split_note(last.note)[0]).origin if last else "")
         _adopt(new, at, reason)

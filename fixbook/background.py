@@ -34,7 +34,7 @@ def start_backtests(at: datetime) -> None:
         child.communicate()
         _children.remove(child)
     for pk, _ in islice(working.neglected(at), _MOST_WITHOUT_REDIS - len(_children)):
-        _children.append(start_child("backtest", str(pk)))
+        _children.append(start_child(str(pk)))
 
 
 def serve_backtests(concurrency: int) -> None:
@@ -50,18 +50,14 @@ def _end_with_parent() -> None:
     os.kill(os.getpid(), signal.SIGTERM)
 
 
-def _main(job: str, number: str) -> None:
+def _main(number: str) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with django_running():
-        from django.utils import timezone
-
         from backtests.working import work
+        from fixings.clock import now
 
-        if job == "worker":
-            serve_backtests(int(number))
-            return
         give_way()
-        while work(int(number), timezone.now, core_count()):
+        while work(int(number), now, core_count()):
             pass
 
 

@@ -1,6 +1,7 @@
 """The tasks that beat, or `serve` in its place, starts at intervals."""
 
-from django.utils import timezone
+from collections.abc import Callable
+from functools import wraps
 
 from audit.checkpoints import keep_up
 from benchmarks.rulebook import Rulebook
@@ -9,35 +10,62 @@ from evidence.nightly import verify_if_due
 from fixbook.background import start_backtests
 from fixbook.celery import app
 from fixbook.demo.feed import feed_demo
-from fixings.tasks import start_what_is_due
+from fixings.clock import now
+from fixings.drop_folder import sweep_strays
+from fixings.queues import turn
+from fixings.tasks import LONGEST_SECONDS, start_what_is_due
+from fixings.watchdog import end_frozen_writer
 from governance.chores import do_chores
 
+Work = Callable[[], None]
 
-@app.task(name="fixbook.tick")
+
+def periodic(name: str, time_limit: int | None = LONGEST_SECONDS) -> Callable[[Work], Work]:
+    """A task that runs in one process at a time."""
+
+    def register(work: Work) -> Work:
+        @wraps(work)
+        def in_turn() -> None:
+            with turn(name) as is_ours:
+                if is_ours:
+                    work()
+
+        return app.task(name=name, time_limit=time_limit)(in_turn)
+
+    return register
+
+
+@periodic("fixbook.tick", time_limit=30)
 def tick() -> None:
     rulebook = Rulebook()
     # In this order, so that a demo catching up after a stop has its input before its runs.
-    feed_demo(rulebook, timezone.now())
+    feed_demo(rulebook, now())
     start_what_is_due(rulebook)
 
 
-@app.task(name="fixbook.chores")
+@periodic("fixbook.watchdog", time_limit=30)
+def watchdog() -> None:
+    end_frozen_writer()
+
+
+@periodic("fixbook.chores")
 def chores() -> None:
-    do_chores(timezone.now())
-    keep_up(timezone.now())
+    do_chores(now())
+    sweep_strays(Rulebook(), now)
+    keep_up(now())
 
 
-@app.task(name="fixbook.distribute")
+@periodic("fixbook.distribute")
 def distribute() -> None:
-    vendors.queue_news(timezone.now())
-    sending.send_due(timezone.now)
+    vendors.queue_news(now())
+    sending.send_due(now)
 
 
-@app.task(name="fixbook.backtests")
+@periodic("fixbook.backtests")
 def backtests() -> None:
-    start_backtests(timezone.now())
+    start_backtests(now())
 
 
-@app.task(name="fixbook.verify")
+@periodic("fixbook.verify", time_limit=None)
 def verify() -> None:
-    verify_if_due(timezone.now)
+    verify_if_due(now)

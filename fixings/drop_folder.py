@@ -74,7 +74,7 @@ def _folders(key: str) -> dict[Path, str | None]:
     """Each with its source. Any other subfolder is left alone, as a feed may be writing there."""
     own = folder_of(key)
     names = [path.name for path in _entries(own) if path.is_dir() and not path.is_symlink()]
-    sources = Source.objects.filter(key__in=list(map(printable, names))).values_list("key", flat=True)
+    sources = Source.objects.filter(key__in=list(map(printable, names))).values_list("key", flat=True) if names else ()
     return {own: None, **{own / source: source for source in sources}}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 
+from django.db import transaction
 from django.db.models import Max, Q
 
 from audit import log
@@ -22,14 +23,22 @@ from people.models import User
 
 def publish_run(run: Run, by: User | None, clock: Clock) -> list[Publication]:
     """Safe to repeat. It then publishes whatever was waiting for these values."""
-    with log.changing():
-        at = clock()  # under the lock, since a wait for it is part of how late the value is
-        published = _publish_ready(run, by, at)
-        if published:
+    while True:
+        with log.changing():
+            at = clock()  # under the lock, since a wait for it is part of how late the value is
+            published = _publish_ready(run, by, at)
+            if not published:
+                return []
+            deadlines = [run.late_after]
             # A run is always made after those that it reads, so one pass in that order reaches them all.
             for later in OpenRun.objects.filter(waits=True, pk__gt=run.pk).order_by("pk"):
-                _publish_ready(later.run, by, at)
-    return published
+                if _publish_ready(later.run, by, at):
+                    deadlines.append(later.run.late_after)
+            # A process that stalled here would otherwise record a late value as on time.
+            finished = clock()
+            if not any(at <= deadline < finished for deadline in deadlines):
+                return published
+            transaction.set_rollback(True)
 
 
 def _publish_ready(run: Run, by: User | None, at: datetime) -> list[Publication]:

@@ -33,7 +33,7 @@ from fixings.earlier_values import (
 )
 from fixings.models import Delivery, Determination, OpenRun, Run, Secret
 from fixings.models.runs import digest_of_all
-from fixings.snapshot_secrets import draw_secret
+from fixings.snapshot_secrets import secret_of
 from marketdata.inputs import rows_of
 
 
@@ -86,7 +86,7 @@ def run_fixing(rulebook: Rulebook, fixing: Fixing, clock: Clock) -> tuple[Run, b
     require_ready(rulebook, fixing, clock())
     if fixing.engine.intraday:
         end_day(rulebook, fixing, clock())
-    secret = draw_secret(fixing, clock()) if fixing.engine.draws_snapshots else None
+    secret = secret_of(fixing, clock) if fixing.engine.draws_snapshots else None
     # The slow part is done before taking the lock, and again under it only if something came in meanwhile.
     basis = Basis.of(fixing)
     calculation = calculate(fixing, basis, _seed(secret, basis))

@@ -15,7 +15,7 @@ from fixings.desk import days
 from fixings.models import Bookmark, Heartbeat, OpenDay, OpenRun, Run, Secret
 from fixings.publishing import publish_run
 from fixings.runs import NotYet, first_run, require_ready, run_fixing
-from fixings.snapshot_secrets import draw_secret
+from fixings.snapshot_secrets import secret_of
 
 # Long enough to outlast a short outage before the window, and no longer, as the secret then exists to be stolen.
 COMMIT_AHEAD = timedelta(hours=12)
@@ -34,7 +34,7 @@ def is_alive(at: datetime) -> bool:
 
 
 def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
-    """Those that `advance` has something to do for."""
+    """Those that `advance` has something to do for, and first those with values to publish."""
     bookmarks = {bookmark.pk: bookmark for bookmark in Bookmark.objects.all()}
     to_publish = set(OpenRun.objects.filter(due_at__lte=at).values_list("run__benchmark", flat=True))
     drawn = set(Secret.objects.filter(fixing_date__gte=at.date() - _DAY).values_list("benchmark", "fixing_date"))
@@ -57,7 +57,7 @@ def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
             )
         )
 
-    return [benchmark for benchmark in rulebook.benchmarks.values() if is_due(benchmark)]
+    return sorted(filter(is_due, rulebook.benchmarks.values()), key=lambda each: each.pk not in to_publish)
 
 
 def advance(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
@@ -81,7 +81,7 @@ def advance(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
 
 def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date | None, clock: Clock) -> None:
     for fixing in _to_commit(rulebook, benchmark, clock()):
-        draw_secret(fixing, clock())
+        secret_of(fixing, clock)
     due = OpenRun.objects.filter(due_at__lte=clock(), run__benchmark=benchmark).order_by("run__fixing_date")
     for open_run in due.select_related("run__secret"):
         open_run.run.benchmark = benchmark

@@ -1,22 +1,28 @@
 """Both steps are safe to repeat, and to run at once on any number of workers."""
 
 from celery import shared_task
-from django.utils import timezone
 
 from benchmarks.rulebook import Rulebook
 from fixings import drop_folder, schedule
+from fixings.clock import now
+from fixings.queues import QUEUE, has_backlog, turn
+
+# For a call that never returns, as on a lost network disk. A longer catch-up goes on from where it was stopped.
+LONGEST_SECONDS = 900
 
 
 def start_what_is_due(rulebook: Rulebook) -> None:
-    for benchmark in schedule.benchmarks_due(rulebook, timezone.now()):
-        # A later tick asks again, so a message that waits long is only a duplicate.
-        advance.apply_async(kwargs={"key": benchmark.key}, expires=30)
-    schedule.beat(timezone.now())
-    drop_folder.make_folders(rulebook, timezone.now())
-    drop_folder.sweep_strays(rulebook, timezone.now)
+    if not has_backlog(QUEUE):
+        for benchmark in schedule.benchmarks_due(rulebook, now()):
+            advance.apply_async(kwargs={"key": benchmark.key})
+    at = now()
+    schedule.beat(at)
+    drop_folder.make_folders(rulebook, at)
 
 
-@shared_task(name="fixings.advance")
+@shared_task(name="fixings.advance", time_limit=LONGEST_SECONDS)
 def advance(*, key: str) -> None:
-    rulebook = Rulebook()
-    schedule.advance(rulebook, rulebook.benchmark(key), timezone.now)
+    with turn(f"advance:{key}") as is_ours:
+        if is_ours:
+            rulebook = Rulebook()
+            schedule.advance(rulebook, rulebook.benchmark(key), now)

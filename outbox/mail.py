@@ -2,6 +2,7 @@ import logging
 import shutil
 from datetime import datetime, timedelta
 from pathlib import Path
+from time import monotonic
 
 from django.conf import settings
 from django.core.mail import get_connection, send_mail
@@ -11,7 +12,7 @@ from outbox.models import Mail
 from outbox.queueing import claim
 
 _FIRST_WAIT = timedelta(minutes=2)
-_BATCH = 50
+_BATCH, _LONGEST_TURN_SECONDS = 50, 10
 _logger = logging.getLogger(__name__)
 
 
@@ -37,7 +38,11 @@ def _folder(tag: str) -> Path:
 
 
 def send_due(at: datetime) -> None:
+    """A slow server gets one short turn, so that it does not hold up the other chores."""
+    started = monotonic()
     for mail in Mail.objects.filter(next_attempt_at__lte=at).order_by("next_attempt_at")[:_BATCH]:
+        if monotonic() - started > _LONGEST_TURN_SECONDS:
+            return
         row = Mail.objects.filter(pk=mail.pk)
         if not claim(mail, _FIRST_WAIT, at):
             continue

@@ -54,10 +54,14 @@ def postgresql_programs():
     return initdb and Path(initdb).resolve().parent
 
 
+def postgresql_user():
+    return "postgres" if os.geteuid() == 0 else None  # it will not run as root
+
+
 @contextmanager
 def postgresql():
-    programs = postgresql_programs() or lacking("PostgreSQL")
-    user = "postgres" if os.geteuid() == 0 else None  # it will not run as root
+    programs, user = postgresql_programs() or lacking("PostgreSQL"), postgresql_user()
+    os.environ["PYTEST_PLUGINS"] = "tests.own_clock"  # for a pytest that is started on this server
     with tempfile.TemporaryDirectory(prefix="fixbook-postgresql-") as folder:
         if user:
             shutil.chown(folder, user)

@@ -1,11 +1,10 @@
 from argparse import ArgumentParser, Namespace
 
-from django.utils import timezone
-
 from benchmarks.rulebook import Rulebook
 from calculations.explanations import counted
 from fixbook.commands.arguments import add_format, iso_date
 from fixbook.commands.output import print_rows, remark
+from fixings.clock import now
 from fixings.models import Determination, Run
 from fixings.schedule import fix_now
 
@@ -18,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     rulebook = Rulebook()
-    runs = fix_now(rulebook, rulebook.fixing(rulebook.benchmark(options.benchmark), options.date), timezone.now)
+    runs = fix_now(rulebook, rulebook.fixing(rulebook.benchmark(options.benchmark), options.date), now)
     rows = [_row(each) for each in runs[0][0].determinations.select_related("publication")]
     print_rows(("tenor", "value", "level", "source", "state"), rows, options.format)
     for made, is_new in runs:
@@ -39,7 +38,7 @@ def _summary(made: Run, is_new: bool) -> str:
     text = f"{made.benchmark.key} for {made.fixing_date} "
     text += "was run" if is_new else f"had already been run, at {made.calculated_at:%F %T} UTC,"
     text += f" on {counted(len(made.inputs), 'file')}." if methodology.engine.layout else " on published values."
-    if timezone.now() < made.publish_at:
+    if now() < made.publish_at:
         return f"{text} It is published at {made.publish_at.astimezone(methodology.parameters.zone):%F %T %Z}."
     if stopped := list(made.determinations.filter(publication__isnull=True).values_list("tenor", flat=True)):
         return f"{text} Held until two people decide, in the web pages: {', '.join(stopped)}."

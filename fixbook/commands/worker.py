@@ -1,8 +1,11 @@
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
-from fixbook.background import serve_backtests, start_child
-from fixbook.celery import QUEUE, require_redis, start_worker
+from fixbook.background import serve_backtests
+from fixbook.celery import ERRANDS, require_redis, start_worker
 from fixbook.commands.arguments import whole_number
+from fixbook.supervising import Job, supervise
+from fixings.queues import QUEUE
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,10 +17,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     require_redis("worker")
-    if options.queue == "backtests":
-        serve_backtests(options.concurrency)
-    elif options.queue:
-        start_worker(QUEUE, options.concurrency)
-    else:
-        with start_child("worker", str(options.concurrency)):
-            start_worker(QUEUE, options.concurrency)
+    jobs: list[Job] = []
+    if options.queue != "backtests":
+        jobs.append(partial(start_worker, QUEUE, options.concurrency))
+        jobs.append(partial(start_worker, ",".join(ERRANDS), len(ERRANDS)))
+    if options.queue != "fixings":
+        jobs.append(partial(serve_backtests, options.concurrency))
+    supervise(jobs)

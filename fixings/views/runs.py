@@ -19,7 +19,7 @@ from calculations.checks import Verdict
 from calculations.errors import Refusal
 from calculations.explanations import Step
 from calculations.results import Level, RowFate
-from fixings import board, holds
+from fixings import board, clock, holds
 from fixings.desk.people import DESK_READERS
 from fixings.earlier_values import unpinned
 from fixings.judgement import standing_judgements
@@ -189,10 +189,10 @@ def _end_hold(request: StaffRequest, determination: Determination) -> forms.Form
     given = form.cleaned_data
     with refusals_on(form):
         if isinstance(form, ProposalForm):
-            holds.propose(determination, given["action"], given["reason"], request.user, timezone.now())
+            holds.propose(determination, given["action"], given["reason"], request.user, clock.now())
             messages.success(request, "Your proposal is recorded. A second person now signs it off.")
         elif proposal := determination.proposals.filter(pk=given["proposal"]).first():
-            holds.decide(proposal, given["verdict"] == "approve", given["reason"], request.user, timezone.now)
+            holds.decide(proposal, given["verdict"] == "approve", given["reason"], request.user, clock.now)
             messages.success(request, "Your decision is recorded.")
         else:
             raise Refusal("That proposal is not about this value.")

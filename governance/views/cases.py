@@ -19,6 +19,7 @@ from audit import log
 from audit.canonical import digest_of
 from audit.views import timeline_for
 from calculations.errors import Refusal
+from fixings import clock
 from governance.cases import note_read, open_once, require_unchanged
 from governance.electorate import electorates
 from governance.forms import StepForm
@@ -103,7 +104,7 @@ class Pages(Generic[C]):
         token = request.POST.get("token") or secrets.token_hex(16)
         if form.is_valid():
             with refusals_on(form):
-                given = form.arguments() | {"by": request.user, "at": timezone.now()}
+                given = form.arguments() | {"by": request.user, "at": clock.now()}
                 # Neither the stored token nor a logged read may give away who opened a case anonymously.
                 case = open_once(digest_of([request.user.pk, token]), lambda: opening.service(**given))
                 if case.opened_by_id and self.workflow.visible_to(request.user).filter(pk=case.pk).exists():

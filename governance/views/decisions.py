@@ -8,9 +8,9 @@ from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from fixings import clock
 from governance import decisions
 from governance.electorate import electorate_of
 from governance.models import Body, Motion, Vote
@@ -76,7 +76,7 @@ def motion_page(request: StaffRequest, reference: str) -> HttpResponse:
     motion, user, now = (
         get_object_or_404(visible_motions(request.user), reference=reference),
         request.user,
-        timezone.now(),
+        clock.now(),
     )
     sent = request.POST.get("do")
     vote = VoteForm(request.POST if sent == "vote" else None, initial={"digest": motion.digest})

@@ -4,8 +4,11 @@ import secrets
 from collections.abc import Collection
 from datetime import datetime, timedelta
 
+from django.db.models import Q
+
 from audit import log
 from audit.canonical import sha256
+from audit.models import LogEntry
 from benchmarks.models import Family
 from calculations.errors import Refusal, required
 from distribution import actions
@@ -87,6 +90,14 @@ def revoke_token(token: Token, *, reason: str, by: User | None, at: datetime) ->
         token.revoked_at = at
         token.save()
         log.record(actions.TOKEN_REVOKED, token, by, at, required(reason))
+
+
+def revoke_those_of(leaver: User, by: User, at: datetime) -> None:
+    """Those that act as the leaver, and those that the leaver issued and so has seen."""
+    issued = LogEntry.objects.filter(action=actions.TOKEN_ISSUED.code, actor=leaver).values_list("subject", flat=True)
+    theirs = Q(person=leaver) | Q(pk__in=[subject.partition(":")[2] for subject in issued])
+    for token in Token.objects.filter(theirs, revoked_at=None, expires_at__gt=at):
+        revoke_token(token, reason=f"The account of {leaver} was deactivated.", by=by, at=at)
 
 
 def token_for(text: str, at: datetime) -> Token | None:

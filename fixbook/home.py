@@ -1,10 +1,7 @@
 from typing import Any
 
-from django.contrib.auth.views import PasswordChangeView
-from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse_lazy
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
@@ -47,9 +44,3 @@ def home(request: HttpRequest) -> HttpResponse:
             "in_trouble": [line for line in lines if line.in_trouble],
         }
     return render(request, "home.html", context)
-
-
-class PasswordChange(SuccessMessageMixin, PasswordChangeView):
-    template_name = "registration/password.html"
-    success_url = reverse_lazy("home")
-    success_message = "Your password is changed."

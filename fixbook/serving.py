@@ -27,18 +27,25 @@ def listen(host: str, port: int) -> socket.socket:
 def serve(listener: socket.socket) -> None:
     from fixbook.wsgi import application
 
-    server = create_server(application, sockets=[listener], threads=6, max_request_body_size=LARGEST_FILE + 2**20)
+    server = create_server(
+        application,
+        sockets=[listener],
+        threads=6,
+        max_request_body_size=LARGEST_FILE + 2**20,
+        clear_untrusted_proxy_headers=False,  # fixbook.access.transport decides whom to believe
+    )
     stopping = threading.Event()
     threads = []
     if not settings.REDIS_URL:
         app.loader.import_default_modules()
         threads = [threading.Thread(target=_repeat, args=(*each, stopping)) for each in PERIODIC_TASKS.items()]
+    # Waitress takes this as the word to stop accepting, and gives the requests in hand five seconds.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     host, port = listener.getsockname()[:2]
     schedule = "The schedule runs in this process." if threads else "The schedule needs `fixbook beat` and a worker."
     print(
         f"Fixbook is at http://{f'[{host}]' if ':' in host else host}:{port}/ (Ctrl-C stops it). {schedule}", flush=True
     )
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         for thread in threads:
             thread.start()

@@ -1,4 +1,3 @@
-from django.contrib.auth import views as accounts
 from django.urls import include, path
 
 from fixbook import health, home
@@ -7,9 +6,7 @@ from governance.admin import site
 urlpatterns = [
     path("", home.home, name="home"),
     path("health", health.health, name="health"),
-    path("accounts/login/", accounts.LoginView.as_view(), name="login"),
-    path("accounts/logout/", accounts.LogoutView.as_view(), name="logout"),
-    path("accounts/password/", home.PasswordChange.as_view(), name="password"),
+    path("accounts/", include("fixbook.access.urls")),
     path("admin/", site.urls),
     path("", include("audit.urls")),
     path("", include("benchmarks.urls")),

@@ -75,21 +75,23 @@ def adopt_terms(body: Body, text: str, reason: str, by: User | None, at: datetim
     return terms
 
 
+def require_vacancy(body: Body, user: User, capacity: str, starts_on: date, ends_on: date | None) -> None:
+    if ends_on and ends_on <= starts_on:
+        raise Refusal("An appointment must end after it starts.")
+    overlapping = body.memberships.exclude(grant__ends_on__lte=starts_on).exclude(grant__ends_on=F("grant__starts_on"))
+    overlapping = overlapping.filter(grant__starts_on__lt=ends_on or date.max)
+    if overlapping.filter(grant__user=user).exists():
+        raise Refusal(f"{user} already has a seat on the {body} in that period. End it first.")
+    if capacity != Membership.Capacity.MEMBER and overlapping.filter(capacity=capacity).exists():
+        raise Refusal(f"The {body} already has a {capacity} in that period. End that appointment first.")
+
+
 def appoint(
     body: Body, user: User, capacity: str, starts_on: date, ends_on: date | None, by: User | None, at: datetime
 ) -> Membership:
     """The seat brings the role that opens the governance pages. The caller has checked who may appoint."""
     with log.changing():
-        if ends_on and ends_on <= starts_on:
-            raise Refusal("An appointment must end after it starts.")
-        overlapping = body.memberships.exclude(grant__ends_on__lte=starts_on).exclude(
-            grant__ends_on=F("grant__starts_on")
-        )
-        overlapping = overlapping.filter(grant__starts_on__lt=ends_on or date.max)
-        if overlapping.filter(grant__user=user).exists():
-            raise Refusal(f"{user} already has a seat on the {body} in that period. End it first.")
-        if capacity != Membership.Capacity.MEMBER and overlapping.filter(capacity=capacity).exists():
-            raise Refusal(f"The {body} already has a {capacity} in that period. End that appointment first.")
+        require_vacancy(body, user, capacity, starts_on, ends_on)
         role = Role.SECRETARY if capacity == Membership.Capacity.SECRETARY else Role.MEMBER
         grant = RoleGrant.objects.create(user=user, role=role, starts_on=starts_on, ends_on=ends_on)
         membership = Membership.objects.create(body=body, capacity=Membership.Capacity(capacity), grant=grant)

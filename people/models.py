@@ -8,6 +8,7 @@ from typing import Any
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 
 class Role(models.TextChoices):
@@ -42,9 +43,19 @@ class User(AbstractUser):
     """Rights come from roles alone: being a superuser gives none."""
 
     salt = models.CharField(max_length=32, default=new_salt, editable=False)
+    session_epoch = models.PositiveIntegerField(default=0, editable=False)
+    # The administrator who chose the password, and so knows it.
+    password_set_by = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username
+
+    def end_sessions(self) -> None:
+        """For good, once this is saved."""
+        self.session_epoch += 1
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        return salted_hmac("session", f"{self.session_epoch}|{self.password}", secret, algorithm="sha256").hexdigest()
 
     @property
     def pseudonym(self) -> str:

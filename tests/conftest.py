@@ -3,11 +3,12 @@ from datetime import UTC, date, datetime
 
 import pytest
 import time_machine
-from django.core.cache import cache
+from django.test import Client
 
 from backtests import observing
 from benchmarks.catalogue import find_family, reference_families
 from fixbook import cli, startup
+from fixbook.access import sessions
 from fixbook.demo import setting_up
 from fixbook.demo.accounts import create_accounts
 from fixbook.installation import load_families
@@ -25,12 +26,25 @@ def accounts():
     return {user.username: user for user in User.objects.order_by("pk")}
 
 
+@pytest.fixture(autouse=True, scope="session")
+def forced_logins_have_passed_their_second_factor():
+    """Signing in through the pages still needs one."""
+    plain = Client.force_login
+
+    def force_login(client, user):
+        plain(client, user)
+        session = client.session
+        sessions.begin(session, passed=True)
+        session.save()
+
+    Client.force_login = force_login
+
+
 @pytest.fixture(autouse=True)
 def own_folders(settings, tmp_path_factory):
     home = tmp_path_factory.mktemp("home")
     settings.FIXBOOK_HOME, settings.DROP_FOLDER = home, home / "drop"
     default = settings.STORAGES["default"] | {"OPTIONS": {"location": home / "stored"}}
-    cache.clear()
     settings.STORAGES = settings.STORAGES | {"default": default}
 
 

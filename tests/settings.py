@@ -19,3 +19,5 @@ if _url := os.environ.get("TEST_POSTGRESQL_URL"):
 from fixbook.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+PLAIN_HOSTS = [*PLAIN_HOSTS, "testserver"]  # noqa: F405
+IDLE_MINUTES = 10**8  # tests travel through days on one sign-in

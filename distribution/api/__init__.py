@@ -6,6 +6,7 @@ from csp.decorators import csp_update
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 from ninja import NinjaAPI, Swagger
 from ninja.errors import ValidationError
 from ninja.openapi.schema import OpenAPISchema
@@ -13,6 +14,7 @@ from ninja.openapi.schema import OpenAPISchema
 from calculations.errors import Refusal
 from distribution.api import proofs, reading, submitting
 from marketdata.storage import StorageFailed
+from pages.limits import TooMany
 from people.roles import NotPermitted
 
 
@@ -43,6 +45,13 @@ for module in (reading, proofs, submitting):
 def _refused(request: HttpRequest, refusal: Exception | type[Exception]) -> HttpResponse:
     status = 403 if isinstance(refusal, NotPermitted) else 503 if isinstance(refusal, StorageFailed) else 422
     return api.create_response(request, {"detail": str(refusal)}, status=status)
+
+
+@api.exception_handler(TooMany)
+def _too_many(request: HttpRequest, refusal: Exception | type[Exception]) -> HttpResponse:
+    response = api.create_response(request, {"detail": str(refusal)}, status=429)
+    response["Retry-After"] = 60 - timezone.now().second
+    return response
 
 
 @api.exception_handler(ValidationError)

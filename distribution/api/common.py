@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from typing import Annotated, Any, Generic, TypeVar
 
+from django.conf import settings
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
@@ -19,6 +20,7 @@ from calculations.calendars import FIRST_DATE, LAST_DATE
 from calculations.tenors import parse_tenor
 from distribution.models import Token
 from distribution.tokens import token_for
+from pages.limits import CallsAMinute
 from pages.slicing import slice_of
 
 T = TypeVar("T")
@@ -40,7 +42,12 @@ class Problem(Schema):
     detail: str
 
 
-REFUSALS: dict[int, Any] = dict.fromkeys((400, 401, 403, 404, 422, 503), Problem)
+REFUSALS: dict[int, Any] = dict.fromkeys((400, 401, 403, 404, 422, 429, 503), Problem)
+_anonymous = CallsAMinute()
+
+
+def _count_anonymous(request: HttpRequest) -> None:
+    _anonymous.count(request, settings.API_CALLS_A_MINUTE, timezone.now())
 
 
 class Bearer(HttpBearer):
@@ -49,6 +56,7 @@ class Bearer(HttpBearer):
         scheme, _, text = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() == "bearer" and (token := self.authenticate(request, text.strip())):
             return token
+        _count_anonymous(request)
         raise HttpError(401, "Give a token as `Authorization: Bearer TOKEN`. It must not have expired or been revoked.")
 
     def authenticate(self, request: HttpRequest, token: str) -> Token | None:
@@ -56,7 +64,10 @@ class Bearer(HttpBearer):
 
 
 def _no_token(request: HttpRequest) -> bool:
-    return "Authorization" not in request.headers
+    if "Authorization" in request.headers:
+        return False
+    _count_anonymous(request)
+    return True
 
 
 ANYONE = [_no_token, Bearer()]

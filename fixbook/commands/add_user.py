@@ -1,14 +1,9 @@
-import sys
 from argparse import ArgumentParser, Namespace
-from getpass import getpass
 
-from django.contrib.auth.password_validation import validate_password
-from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from audit import log
-from calculations.errors import Refusal
-from governance.administration.accounts import create_account, grant_role
+from fixbook.commands.accounts import read_password
+from governance.administration.accounts import add_from_command_line
 from people.models import Role, User
 
 
@@ -22,14 +17,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     user = User(username=options.username, email=options.email)
-    password = getpass() if sys.stdin.isatty() else sys.stdin.readline().rstrip("\r\n")
-    try:
-        validate_password(password, user)
-    except ValidationError as error:
-        raise Refusal(" ".join(error.messages)) from None
-    user.set_password(password)
-    now = timezone.now()
-    with log.changing():
-        create_account(user, None, now)
-        grants = [grant_role(user, Role(role), options.family, now.date(), None, now) for role in set(options.role)]
+    user.password = read_password(user)
+    grants = add_from_command_line(user, [Role(role) for role in options.role], options.family, timezone.now())
     print(*(f"Added {grant}." for grant in grants), sep="\n")

@@ -3,6 +3,7 @@ from datetime import datetime
 from django.contrib.auth.hashers import make_password
 
 from fixings.desk.people import nominate
+from governance.administration import first_set_up
 from governance.administration.accounts import create_account, grant_role
 from governance.bodies import appoint, create_usual_bodies
 from governance.decisions import cast_vote
@@ -44,6 +45,7 @@ def create_accounts(at: datetime) -> dict[str, User]:
         seats = {chair: capacity.CHAIR, "secretary": capacity.SECRETARY} | dict.fromkeys(members, capacity.MEMBER)
         for name, seat in seats.items():
             appoint(body, users[name], seat, at.date(), None, None, at)
+    first_set_up.end(users["admin"], at)
     return users
 
 

@@ -6,6 +6,7 @@ import environ
 
 from calculations.errors import Refusal
 from fixbook.home_folder import home_folder, secret_key
+from fixbook.settings.access import *  # noqa: F403
 from fixbook.settings.logs import *  # noqa: F403
 from fixbook.settings.records import *  # noqa: F403
 
@@ -21,10 +22,7 @@ MAXIMUM_ATTACHMENT_BYTES = 10 * 2**20
 MAXIMUM_FORM_BYTES = 52 * 2**20
 LARGE_UPLOAD_PATHS = {"/fixings/input/upload/", "/backtests/new/"}
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
-# Of one public form: from one address, and from all together.
-SUBMISSIONS_AN_HOUR, SUBMISSIONS_AN_HOUR_IN_ALL = 5, 100
 
-SITE_URL = _env.str("FIXBOOK_URL", "http://127.0.0.1:8000").rstrip("/")
 ADMINISTRATOR = _env.str("FIXBOOK_ADMINISTRATOR", "The administrator")
 LOG_NAME = _env.str("FIXBOOK_LOG_NAME", "")
 DEFAULT_FROM_EMAIL = _env.str("FIXBOOK_MAIL_FROM", "fixbook@localhost")
@@ -37,21 +35,12 @@ if _url := _env.str("EMAIL_URL", ""):
 
 SECRET_KEY = secret_key(FIXBOOK_HOME)
 DEBUG = False
-ALLOWED_HOSTS = _env.list("FIXBOOK_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
 
-if REDIS_URL:
-    if not REDIS_URL.startswith(("redis://", "rediss://")):
-        raise Refusal("REDIS_URL must start with redis:// or rediss://. Leave it unset to run without Redis.")
-    CACHES = {
-        "default": {
-            "BACKEND": "django.core.cache.backends.redis.RedisCache",
-            "LOCATION": REDIS_URL,
-            "KEY_PREFIX": "fixbook",
-            "OPTIONS": {"socket_connect_timeout": 2, "socket_timeout": 2},
-        }
-    }
+if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://")):
+    raise Refusal("REDIS_URL must start with redis:// or rediss://. Leave it unset to run without Redis.")
 
 INSTALLED_APPS = [
+    "fixbook.access",  # before django.contrib.auth, whose changepassword it replaces
     "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -59,6 +48,11 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django_filters",
     "django_htmx",
     "django_tables2",
@@ -96,16 +90,19 @@ INSTALLED_APPS = [
     "fixbook",
 ]
 MIDDLEWARE = [
+    "fixbook.access.transport.transport",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "fixbook.access.sessions.admit",
     "distribution.middleware.api_refusals",
     "pages.limits.limit_size",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "fixbook.urls"
@@ -128,19 +125,9 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "pages.forms.Renderer"
 DJANGO_TABLES2_TEMPLATE = "pages/table.html"
-CONTENT_SECURITY_POLICY = {
-    "DIRECTIVES": {name: ["'self'"] for name in ("default-src", "form-action", "base-uri", "frame-ancestors")}
-}
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
-AUTH_USER_MODEL = "people.User"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
-]
-LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False

@@ -1,20 +1,21 @@
 """People and their roles. With `by` None it is the command line, which has the database and so needs no role."""
 
+from collections.abc import Callable, Collection
 from datetime import date, datetime
 
 from django.core.exceptions import ValidationError
-from django.db.models import F, QuerySet
 
 from audit import log
-from benchmarks.models import Family
 from calculations.errors import Refusal, required
-from governance.administration import actions
-from governance.administration.guards import require_admin, require_another, require_period, void_begun_votes
+from governance.administration import actions, first_set_up, granting, proposals
+from governance.administration.credentials import warn
+from governance.administration.guards import require_admin, require_another, void_begun_votes
+from governance.administration.models import GrantProposal
 from governance.bodies import VOTING
-from governance.models import Body
-from governance.workflow import FIRST_LINE
-from outbox.mail import queue_mail
-from people.models import Role, RoleGrant, User, in_force_on
+from people.models import Role, RoleGrant, User
+
+# What else a leaver loses, from outside governance. Each is given the leaver, the administrator and the time.
+ON_LEAVING: list[Callable[[User, User, datetime], None]] = []
 
 
 def create_account(user: User, by: User | None, at: datetime) -> User:
@@ -24,7 +25,7 @@ def create_account(user: User, by: User | None, at: datetime) -> User:
         if User.objects.filter(username__iexact=user.username).exists():
             raise Refusal(f"There is already an account named {user.username}.")
         _require_valid(user)
-        user.date_joined = at
+        user.date_joined, user.password_set_by = at, by
         user.save()
         log.record(actions.ACCOUNT_CREATED, user, by, at)
     return user
@@ -37,13 +38,6 @@ def _require_valid(user: User) -> None:
         raise Refusal(" ".join(error.messages)) from None
 
 
-def _warn(address: str, news: str, by: User, at: datetime) -> None:
-    """Whoever sets a password can act as its owner, so the owner is told."""
-    if address:
-        text = f"{by} {news}. If you did not ask for that, tell compliance.\n"
-        queue_mail(address, "Fixbook: your account has changed", text, at)
-
-
 def edit_account(user: User, *, first_name: str, last_name: str, email: str, by: User, at: datetime) -> None:
     with log.changing():
         require_admin(by, at, "edit an account")
@@ -54,18 +48,7 @@ def edit_account(user: User, *, first_name: str, last_name: str, email: str, by:
         user.save()
         log.record(actions.ACCOUNT_EDITED, user, by, at, was)
         if address != email:
-            _warn(address, "has changed the email address of your account", by, at)
-
-
-def set_password(user: User, *, hashed: str, reason: str, by: User, at: datetime) -> None:
-    """It ends the account's sessions."""
-    with log.changing():
-        require_admin(by, at, "set a password")
-        user.refresh_from_db()
-        user.password = hashed
-        user.save()
-        log.record(actions.PASSWORD_SET, user, by, at, required(reason))
-        _warn(user.email, "has set a new password for your account", by, at)
+            warn(address, "has changed the email address of your account", by, at)
 
 
 def set_active(user: User, *, active: bool, reason: str, by: User, at: datetime) -> None:
@@ -76,47 +59,44 @@ def set_active(user: User, *, active: bool, reason: str, by: User, at: datetime)
         if user.is_active == active:
             raise Refusal(f"The account is already {'active' if active else 'deactivated'}.")
         user.is_active = active
+        user.end_sessions()
         user.save()
         log.record(
             actions.ACCOUNT_REACTIVATED if active else actions.ACCOUNT_DEACTIVATED, user, by, at, required(reason)
         )
-        for body in _voting_in(user, at):
+        for body in granting.voting_in(user, at):
             void_begun_votes(body, by, at)
-
-
-def _voting_in(user: User, at: datetime) -> QuerySet[Body]:
-    seats = user.grants.filter(in_force_on(at.date()))
-    return Body.objects.filter(memberships__grant__in=seats, memberships__capacity__in=VOTING)
-
-
-def _void_if_it_bars(grant: RoleGrant, from_day: date, by: User | None, at: datetime) -> None:
-    """Producing a benchmark takes away the vote on an independent body, so such a role changes who votes."""
-    if grant.role in FIRST_LINE:
-        for body in _voting_in(grant.user, at).filter(independent=True):
-            void_begun_votes(body, by, at, from_day)
+        if not active:
+            for take_away in ON_LEAVING:
+                take_away(user, by, at)
 
 
 def grant_role(
     user: User, role: Role, family_key: str, starts_on: date, by: User | None, at: datetime, ends_on: date | None = None
-) -> RoleGrant:
+) -> RoleGrant | GrantProposal:
+    """After the first set-up, an administrator only proposes a role that can approve."""
     with log.changing():
         require_admin(by, at, "grant a role")
         require_another(user, by, "grants themselves a role")
-        require_period(starts_on, ends_on, at)
-        if family_key and not Family.objects.filter(key=family_key).exists():
-            known = ", ".join(Family.objects.values_list("key", flat=True)) or "none"
-            raise Refusal(f"There is no family {family_key}. The families are: {known}.")
-        if family_key and role == Role.ADMIN:
-            raise Refusal("An administrator's role covers every family.")
-        same = user.grants.filter(role=role, family_key__in=["", family_key], starts_on__lt=ends_on or date.max)
-        if same.exclude(ends_on__lte=starts_on).exclude(ends_on=F("starts_on")).exists():
-            raise Refusal(f"{user} already has that role in that period.")
-        grant = RoleGrant.objects.create(
-            user=user, role=role, family_key=family_key, starts_on=starts_on, ends_on=ends_on
-        )
-        log.record(actions.ROLE_GRANTED, grant, by, at, facts=grant.sealed())
-        _void_if_it_bars(grant, starts_on, by, at)
-    return grant
+        if by and role in first_set_up.APPROVING and first_set_up.is_over():
+            granting.require_grantable(user, role, family_key, starts_on, ends_on, at)
+            proposal = GrantProposal(user=user, role=role, family_key=family_key, starts_on=starts_on, ends_on=ends_on)
+            return proposals.propose(proposal, by, at)
+        return granting.give_role(user, role, family_key, starts_on, ends_on, by, at)
+
+
+def add_from_command_line(user: User, roles: Collection[Role], family_key: str, at: datetime) -> list[RoleGrant]:
+    with log.changing():
+        administrators = RoleGrant.objects.filter(role=Role.ADMIN, user__is_active=True).exclude(ends_on__lte=at.date())
+        # With no administrator left, no one could propose one.
+        barred = set(first_set_up.APPROVING) - (set() if administrators.exists() else {Role.ADMIN})
+        if (asked := sorted(barred & set(roles))) and first_set_up.is_over():
+            raise Refusal(
+                f"The first set-up is over, so the role of {asked[0].label.lower()} takes two people to grant, and "
+                "nothing was added. An administrator adds the person and proposes it, at /governance/setup/people/."
+            )
+        create_account(user, None, at)
+        return [granting.give_role(user, role, family_key, at.date(), None, None, at) for role in sorted(set(roles))]
 
 
 def end_grant(grant: RoleGrant, *, ends_on: date, reason: str, by: User, at: datetime) -> None:
@@ -137,4 +117,4 @@ def end_grant(grant: RoleGrant, *, ends_on: date, reason: str, by: User, at: dat
         log.record(action, subject, by, at, required(reason), facts=subject.sealed())
         if seat and seat.capacity in VOTING:
             void_begun_votes(seat.body, by, at, grant.ends_on)
-        _void_if_it_bars(grant, grant.ends_on, by, at)
+        granting.void_if_it_bars(grant, grant.ends_on, by, at)

@@ -74,7 +74,17 @@ class PasswordForm(ReasonForm, _WithPassword):
 
 
 class DeactivateForm(ReasonForm):
-    intro = "They lose access at once, and their records stay. A vote that has begun in one of their bodies is voided."
+    intro = (
+        "They are signed out at once, and their records stay. A vote that has begun in one of their bodies is voided. "
+        "Each token that they issued, or that acts as them, is revoked for good: replace any that a feed uses first."
+    )
+
+
+class ResetFactorsForm(ReasonForm):
+    intro = (
+        "It removes their passkeys, app, recovery codes and single sign-on, signs them out, and tells them by mail. "
+        "Whoever next gives their password sets up a new factor, so be sure that it is they who ask."
+    )
 
 
 class _Period(StepForm):

@@ -5,8 +5,8 @@ from datetime import datetime
 from audit import log
 from calculations.errors import Refusal, required
 from governance import decisions
-from governance.administration import actions  # noqa: F401  (every process must be able to name them in the log)
 from governance.administration.models import TermsChange
+from governance.administration.proposals import awaiting_confirmation
 from governance.bodies import OFFICERS, adopt_terms, require_seat
 from governance.models import Body, Motion
 from governance.seated import BY_OFFICERS, SEATED, BodyWorkflow, unless_officer
@@ -25,6 +25,7 @@ workflow = BodyWorkflow(
         "withdrawn": Stage("Withdrawn", "quiet", closed=True),
     },
 )
+workflow.reminders.append(awaiting_confirmation)
 
 
 def propose_terms(*, body: Body, text: str, reason: str, by: User, at: datetime) -> TermsChange:

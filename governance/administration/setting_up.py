@@ -9,12 +9,13 @@ from benchmarks.calendar_changes import change_calendar
 from benchmarks.models import CalendarChange, Family
 from calculations.errors import Refusal, required
 from governance import bodies
-from governance.administration import actions
+from governance.administration import actions, first_set_up, granting, proposals
 from governance.administration.guards import require_admin, require_another, require_period, void_begun_votes
+from governance.administration.models import GrantProposal
 from governance.models import Body, FamilyPolicy, Membership, Purpose
 from marketdata.models import Source
 from marketdata.sources import register_source
-from people.models import User
+from people.models import Role, User
 
 
 def create_body(*, terms: str, by: User, at: datetime, **rules: object) -> Body:
@@ -52,15 +53,17 @@ def change_body(
 
 def appoint(
     body: Body, *, person: User, capacity: str, starts_on: date, ends_on: date | None = None, by: User, at: datetime
-) -> Membership:
+) -> Membership | GrantProposal:
+    """After the first set-up, an administrator only proposes a seat that has a vote."""
     with log.changing():
         require_admin(by, at, "appoint to a body")
         require_another(person, by, "appoints themselves")
         require_period(starts_on, ends_on, at)
-        seat = bodies.appoint(body, person, capacity, starts_on, ends_on, by, at)
-        if capacity in bodies.VOTING:
-            void_begun_votes(body, by, at, starts_on)
-    return seat
+        if capacity in bodies.VOTING and first_set_up.is_over():
+            bodies.require_vacancy(body, person, capacity, starts_on, ends_on)
+            seat = {"body": body, "capacity": capacity, "starts_on": starts_on, "ends_on": ends_on}
+            return proposals.propose(GrantProposal(user=person, role=Role.MEMBER, **seat), by, at)
+        return granting.give_seat(body, person, capacity, starts_on, ends_on, by, at)
 
 
 def add_source(*, key: str, name: str, kind: str, by: User, at: datetime) -> Source:

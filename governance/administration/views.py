@@ -13,7 +13,8 @@ from django.views.decorators.http import require_safe
 
 from audit.views import timeline_for
 from benchmarks.models import CalendarChange, Family
-from governance.administration import accounts, forms, setting_up
+from governance.administration import accounts, credentials, first_set_up, forms, proposals, setting_up
+from governance.administration.models import GrantProposal
 from governance.forms import ReasonForm, StepForm
 from governance.models import Body, FamilyPolicy, Purpose
 from marketdata.models import Source
@@ -42,6 +43,9 @@ def _form_page(
     if form.is_valid():
         with refusals_on(form):
             made = service(*filter(None, [record]), **form.arguments(), by=request.user, at=timezone.now())
+            if isinstance(made, GrantProposal):
+                messages.success(request, "It is proposed, and takes effect once a second person confirms it.")
+                return redirect(made)
             messages.success(request, "It is done, and logged.")
             return redirect(_path_of(made) if isinstance(made, User) else back)
     return _page(request, "form", title=title, form=form, back=back, record=record)
@@ -58,7 +62,7 @@ def people(request: StaffRequest) -> HttpResponse:
     rows = [
         (each, [_role(grant, families) for grant in each.grants.all() if grant.is_in_force(today)]) for each in found
     ]
-    return _page(request, "people", rows=rows)
+    return _page(request, "people", rows=rows, proposals=proposals.open_proposals(), takes_two=first_set_up.is_over())
 
 
 def _role(grant: RoleGrant, families: dict[str, str]) -> str:
@@ -75,6 +79,8 @@ def person(request: StaffRequest, username: str) -> HttpResponse:
         request,
         "person",
         person=found,
+        enrolled=credentials.factors_of(found).exists(),
+        proposals=proposals.open_proposals().filter(user=found),
         grants=[(grant, _role(grant, families)) for grant in grants],
         timeline=timeline_for(request.user, found, *(getattr(grant, "membership", grant) for grant in grants)),
     )
@@ -94,10 +100,37 @@ def _on_person(title: str, form: type[StepForm], service: Callable[..., Any]) ->
 
 
 edit_person = _on_person("Edit the account", forms.AccountForm, accounts.edit_account)
-set_password = _on_person("Set a password", forms.PasswordForm, accounts.set_password)
+set_password = _on_person("Set a password", forms.PasswordForm, credentials.set_password)
+reset_factors = _on_person("Reset the second factor", forms.ResetFactorsForm, credentials.reset_factors)
 deactivate = _on_person("Deactivate the account", forms.DeactivateForm, partial(accounts.set_active, active=False))
 reactivate = _on_person("Reactivate the account", ReasonForm, partial(accounts.set_active, active=True))
 grant_role = _on_person("Grant a role", forms.RoleForm, accounts.grant_role)
+
+
+@takes_form
+@requires(*ANY_ROLE)
+def proposal(request: StaffRequest, number: int) -> HttpResponse:
+    found, now = get_object_or_404(GrantProposal, pk=number), timezone.now()
+    form = ReasonForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            decide = proposals.confirm if "confirm" in request.POST else proposals.decline
+            decide(found, **form.arguments(), by=request.user, at=now)
+            messages.success(request, "It is done, and logged.")
+            return redirect(found)
+        found.refresh_from_db()
+    confirmers = [] if found.outcome else list(User.objects.filter(pk__in=proposals.confirmers_of(found, now.date())))
+    return _page(
+        request,
+        "proposal",
+        proposal=found,
+        form=form,
+        confirmers=confirmers,
+        may_confirm=request.user in confirmers,
+        may_decline=not found.outcome and request.user in (*confirmers, found.proposed_by),
+        enrolled=credentials.factors_of(found.user).exists(),
+        timeline=timeline_for(request.user, found),
+    )
 
 
 @_changing

@@ -1,6 +1,7 @@
 """Who may open each URL. A route that is missing here fails `test_access.py`."""
 
 from django.urls import get_resolver, reverse
+from django.utils import timezone
 
 from audit.models import LogEntry
 from backtests.models import Backtest
@@ -8,9 +9,11 @@ from benchmarks.models import Benchmark, MethodologyVersion, Notice
 from distribution.models import Token, Vendor
 from fixbook.demo.desks import DESK_KEY
 from fixings.models import Delivery, DeskDay, Import, Publication, RefusedFile
+from governance.administration.accounts import grant_role
+from governance.administration.models import GrantProposal
 from governance.changes.models import Change
 from governance.models import Attachment, Case, Motion
-from people.models import RoleGrant
+from people.models import Role, RoleGrant, User
 
 NOBODY = set()
 ADMIN, COMPLIANCE, OPERATOR = {"admin"}, {"compliance"}, {"operator"}
@@ -37,7 +40,12 @@ PAGES = {
     ("distribution:overview", "distribution:vendor"): {"admin", "auditor", "compliance"},
     tuple(f"distribution:{name}" for name in ("add-token", "revoke-token", "add-vendor", "edit-vendor")): ADMIN,
     ("distribution:set-delay",): ADMIN,
-    ("password",): SIGNED_IN,
+    ("password", "enrol", "add-app", "add-passkey", "remove-factor", "renew-codes"): SIGNED_IN,
+    ("oidc-link", "oidc-unlink"): SIGNED_IN,
+    ("account_login",): ANYONE,
+    ("oidc", "openid_connect_callback", "mfa_authenticate"): NOBODY,  # steps of signing in, which tests/access takes
+    ("setup:proposal",): STAFF,
+    ("setup:reset-factor",): ADMIN,
     ("logout", "admin:login"): NOBODY,  # one takes only a POST, and the other redirects
     ("board", "runs", "run", "value", "log", "log-entry", "inbox", "governance", "bodies", "body"): STAFF,
     ("inputs", "delivery", "refused-file", "refused-download"): INSIDERS,
@@ -92,6 +100,13 @@ def routes(resolver=None, prefix=""):
             yield f"{prefix}{each.name or each.pattern}", list(each.pattern.regex.groupindex)
 
 
+def proposal():
+    """The demo has none."""
+    auditor, admin = (User.objects.get(username=name) for name in ("auditor", "admin"))
+    now = timezone.now()
+    return GrantProposal.objects.first() or grant_role(auditor, Role.COMPLIANCE, "", now.date(), admin, now)
+
+
 def matrix():
     """By each route's name: a path in the demo, and who gets that page."""
     value = Publication.objects.filter(revision=2).first()
@@ -120,6 +135,7 @@ def matrix():
     } | {name: {"key": "oc"} for name in ("body", "setup:edit-body", "setup:appoint")}
     special |= {name: {"key": "venue-e", "number": 1} for name in ("mapping", "mapping-file", "edit-mapping")}
     special["backtest"] = {"number": Backtest.objects.first().pk}
+    special["setup:proposal"] = {"number": proposal().pk}
     special["import"] = {"number": Import.objects.get().pk}
     special |= {f"distribution:{name}": {"number": Vendor.objects.first().pk} for name in ("vendor", "edit-vendor")}
     desk = {"key": DESK_KEY, "day": DeskDay.objects.filter(benchmark__key=DESK_KEY).latest("fixing_date").fixing_date}

@@ -1,11 +1,15 @@
 import re
+from types import SimpleNamespace
 
 import pytest
 from django.test import Client
 
 from audit.models import LogEntry
+from fixbook.models import Demo
 from governance.models import Case
 from governance.workflow import WORKFLOWS
+from people.models import Role
+from tests.conftest import PASSWORD
 from tests.site.matrix import ANYONE, NOBODY, STAFF, matrix, routes
 
 # test_queries.py opens every page on PostgreSQL too.
@@ -43,6 +47,16 @@ def test_every_url_by_every_role(clients):
                 wrong.append((route, name, "POST"))
     assert wrong == []
     assert changes_logged() == logged
+
+
+def test_every_role_without_a_second_factor_gets_what_the_public_gets(demo, person, monkeypatch):
+    table, client = matrix(), Client()
+    monkeypatch.setattr("fixbook.access.sessions.Demo", SimpleNamespace(objects=Demo.objects.none()))
+    person("new", *Role)
+    assert client.post("/accounts/login/", {"username": "new", "password": PASSWORD}).url == "/accounts/factors/"
+    opened = {route for route, (path, _) in table.items() if client.get(path).status_code in (200, 503)}
+    public = {route for route, (_, allowed) in table.items() if "anonymous" in allowed}
+    assert opened == public - {"login", "account_login"} | {"enrol", "add-app", "add-passkey"}
 
 
 def test_each_step_that_a_case_offers_has_a_form_that_bears_being_sent_empty(clients):

@@ -6,7 +6,7 @@ from audit.models import LogEntry
 from benchmarks.models import Notice
 from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
-from governance.administration import accounts
+from governance.administration import accounts, proposals
 from governance.decisions import cast_vote
 from governance.models import Body, Purpose
 from outbox.models import Mail
@@ -21,7 +21,7 @@ POLICY |= {f"{purpose}_0": "igf" for purpose in Purpose}
 
 @pytest.fixture
 def send(staff, client):
-    """Gives the actions that were logged, or else the page's text."""
+    """Gives the actions that were logged, or else the page's text. Compliance confirms what takes two."""
     client.force_login(staff["admin"])
 
     def post(path, **fields):
@@ -29,7 +29,9 @@ def send(staff, client):
         page = client.post(f"/governance/setup/{path}/", {"reason": "Asked for."} | fields)
         logged = LogEntry.objects.filter(pk__gte=start).order_by("pk")
         assert (page.status_code, [each.actor for each in logged[:1]]) in ((302, [staff["admin"]]), (200, []))
-        return [each.action for each in logged] or page.text
+        for proposal in proposals.open_proposals():
+            proposals.confirm(proposal, reason="Checked.", by=staff["compliance"], at=SET_UP)
+        return [each.action for each in logged if not each.action.startswith("grant.")] or page.text
 
     return post
 
@@ -47,7 +49,7 @@ def test_a_person_from_joining_to_leaving(send, client):
 
     assert send("people/new/password", password=f"{PASSWORD}!") == ["account.password-set"]
     assert send("people/new/edit", email="other@example.org") == ["account.edited"]
-    assert list(Mail.objects.values_list("to", flat=True)) == ["new@example.org"] * 2
+    assert list(Mail.objects.values_list("to", flat=True)) == ["admin@example.org", *["new@example.org"] * 2]
     assert send("people/new/deactivate") == ["account.deactivated"]
     assert not client.login(username="new", password=f"{PASSWORD}!")
     assert send("people/new/reactivate") == ["account.reactivated"]

@@ -24,8 +24,11 @@ from calculations.results import Level
 from fixings.deliveries import in_currency_of
 from fixings.models import Delivery, Determination, ImportedValue, Publication, Run
 from fixings.models.imports import IMPORTED_REVISION
+from marketdata.disposed import disposal_among, disposed_of
 from marketdata.mappings import mappings_in_force, with_mapping
+from marketdata.pins import TABLES
 from marketdata.simulator import SIMULATED_PREFIX
+from marketdata.storage import stored_name
 
 _DAY = timedelta(days=1)
 _REPLACED = (Level.NONE, Level.JUDGEMENT)
@@ -140,6 +143,7 @@ class _Days:
         self._runs = {run["fixing_date"]: run for run in self._latest.values(*fields)}
         self._unpublished = self._find_unpublished()
         self._pinnable, self._delivered = self._find_files()
+        self._disposed = disposed_of([*map(_place_of, self._pinnable.values())])
         self._decided, self._withheld = self._find_decisions()
         self._saw = self._find_what_runs_saw() if plan.keeps_decisions else {}
 
@@ -153,6 +157,10 @@ class _Days:
             if why := self._why_left_out(day, timetables):
                 self._left_out[why] += 1
                 continue
+            files = self._files(day, timetables, open_under[0].engine.intraday) if open_under[0].engine.layout else ()
+            if disposed_on := disposal_among(map(_place_of, files), self._disposed):
+                self._left_out[f"the input was disposed of on {disposed_on}"] += 1
+                continue
             run = self._runs.get(day)
             self.simulated |= bool(run and run["simulated"])
             own_seed = run["seed"] if run and not self._question.overrides_seeds else ""
@@ -160,7 +168,7 @@ class _Days:
                 self.key,
                 day,
                 own_seed or self._question.seed,
-                self._files(day, timetables, open_under[0].engine.intraday) if open_under[0].engine.layout else (),
+                files,
                 run is not None,
                 tuple(self._unpublished.get(day, ())),
                 self._decided.get(day, {}),
@@ -308,6 +316,10 @@ def _differences(
                 yield day, tenor, standing, value
     # Any other that does not stand is still held.
     yield from ((*place, NO_VALUE, value) for place, (value, revision) in seen.items() if revision == IMPORTED_REVISION)
+
+
+def _place_of(file: File) -> str:
+    return stored_name(TABLES, file.pin["table"])
 
 
 def _reaches(file: File, span: tuple[int, int]) -> bool:

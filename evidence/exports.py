@@ -21,6 +21,8 @@ from marketdata.models import SourceMapping
 from pages.cells import cell_text, csv_lines
 from people.models import Role, RoleGrant, User
 from people.roles import require_role
+from retention.certificates import gone
+from retention.uses import batches, places_received_in, uses_of
 
 EXPORTERS = (Role.AUDITOR, Role.COMPLIANCE)
 
@@ -113,6 +115,13 @@ def _csv(records: QuerySet[Any], columns: str) -> Iterable[bytes]:
     return (line.encode() for line in csv_lines(headings, ([cell_text(value) for value in row] for row in rows)))
 
 
+def _disposed(first: date, last: date) -> Iterable[bytes]:
+    disposed = gone(places_received_in(first, last))
+    uses = (use for batch in batches(disposed) for use in uses_of(batch) if first <= use.at.date() <= last)
+    rows = ([*map(cell_text, (use.what, use.place.rpartition("/")[2], disposed[use.place]))] for use in uses)
+    return (line.encode() for line in csv_lines(("file", "sha256", "disposed_of_on"), rows))
+
+
 def _hashes(first: int, end: int) -> Sequence[str]:
     return [in_base64(node) for node in tree.hashes_of(merkle.subtrees(first, end)).values()]
 
@@ -140,4 +149,5 @@ def write_export(stream: IO[bytes], first: date, last: date, by: User | None, at
     )
     for name, records, columns in _tables(first, last):
         archive.add(f"{name}.csv", _csv(records, columns))
+    archive.add("disposed.csv", _disposed(first, last))
     archive.finish("audit export", first=first, last=last, made_at=at)

@@ -17,6 +17,7 @@ from evidence.checking.packs import LOG, imported_name, input_names, working_nam
 from evidence.gathering import Evidence
 from evidence.summary import summary_of
 from evidence.verifying import one_moment
+from marketdata.disposed import require_kept
 from marketdata.inputs import RECEIVED, TABLES
 from marketdata.storage import fetch
 from pages.documents.formats import as_pdf
@@ -56,6 +57,7 @@ def write_pack(stream: IO[bytes], benchmark: Benchmark, day: date, by: User | No
         subjects = [*(subject for subject, _ in records.values()), *map(log.subject_of, evidence.determinations)]
         about = LogEntry.objects.filter(Q(subject__in=subjects) | Q(position__in=evidence.earlier_entries))
         entries = list(about.exclude(action=ISSUED.code).order_by("position"))
+    require_kept((pin for run in evidence.runs for pin in run.inputs), evidence.runs[0])
     with log.changing():
         log.record(ISSUED, evidence.runs[0], by, at)
     archive = ArchiveWriter(stream, at)

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from datetime import date
 from itertools import chain, islice
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 
@@ -21,6 +22,7 @@ from fixings.models.runs import digest_of_all
 from fixings.publishing import publication_of
 from fixings.recalculating import Pinned, Recalculated, each_recalculated, recalculated
 from fixings.replay_records import Records
+from marketdata.disposed import disposal_among, disposed_of, places_of, require_kept
 from marketdata.reading import progress
 from marketdata.storage import DamagedFile
 
@@ -30,11 +32,18 @@ _SENT_AT_ONCE = 6
 _FEWEST_TO_SPREAD = 30  # starting workers would take longer than they save
 
 
+class Replay(NamedTuple):
+    run: Run
+    differences: list[str]
+    disposed_on: date | None  # of its input, without which only its record was checked
+
+
 def differences(run: Run) -> list[str]:
+    require_kept(run.inputs, run)
     return _differences(run, recalculated(_pinned(run)), Records([run]))
 
 
-def replayed(runs: QuerySet[Run], workers: int) -> Iterator[tuple[Run, list[str]]]:
+def replayed(runs: QuerySet[Run], workers: int) -> Iterator[Replay]:
     """Each run with its differences, in order. Workers recalculate, while this process compares with the record."""
     total, done = runs.count(), 0
     waiting: deque[Run] = deque()
@@ -49,12 +58,19 @@ def replayed(runs: QuerySet[Run], workers: int) -> Iterator[tuple[Run, list[str]
     while found := list(islice(results, _COMPARED_AT_ONCE)):
         batch = [waiting.popleft() for _ in found]
         records = Records(batch)
+        unread = [run for run, outcomes in zip(batch, found, strict=True) if isinstance(outcomes, DamagedFile)]
+        disposed = disposed_of(places_of(pin for run in unread for pin in run.inputs))
         for run, outcomes in zip(batch, found, strict=True):
-            yield run, _differences(run, outcomes, records)
+            if day := disposal_among(places_of(run.inputs), disposed):
+                own = _record_differences(run, records.determinations(run), records)
+                yield Replay(run, [*_earlier_differences(run, records), *own], day)
+            else:
+                yield Replay(run, _differences(run, outcomes, records), None)
             progress.report("Replaying", done := done + 1, max(total, done))
 
 
 def recalculate(run: Run) -> Calculation:
+    require_kept(run.inputs, run)
     return _pinned(run).calculate()
 
 

@@ -17,6 +17,8 @@ from governance.workflow import WORKFLOWS, specific
 from people.models import User
 
 File = tuple[str, bytes]
+# Each says whether a legal hold covers a case. The register of holds sits above this package.
+HOLDS: list[Callable[[Case], bool]] = []
 
 
 class StalePage(Refusal):
@@ -67,6 +69,10 @@ def described(attachments: Sequence[Attachment]) -> str:
 def with_files(reason: str, case: Case, files: Sequence[File], by: User, at: datetime) -> str:
     """Stores a step's files, and gives its reason followed by their names."""
     return f"{reason}\n{described(store_attachments(case, files, by, at))}".strip()
+
+
+def is_held(case: Case) -> bool:
+    return any(covers(case) for covers in HOLDS)
 
 
 def erase_attachments(case: Case) -> None:

@@ -22,11 +22,13 @@ def verify(kept_checkpoint: str | None = None) -> str:
     with one_moment():
         reading = LogReading()
         reading.check(kept)
-        records, files = check_records(reading.labels)
+        records, files, disposed = check_records(reading.labels)
     summary = (
         f"{reading.entries:,} log entries, {counted(reading.checkpoints, 'checkpoint')}, {counted(records, 'record')} "
         f"and {counted(files, 'stored file')} agree."
     )
+    if disposed:
+        summary += f" {counted(disposed, 'file')} {'was' if disposed == 1 else 'were'} disposed of, as the log records."
     if reading.unsigned:
         summary += f" The log says that {counted(reading.unsigned, 'publication')} went out with no checkpoint."
     return summary

@@ -13,6 +13,7 @@ from calculations.errors import Refusal
 from calculations.instants import utc_text
 from fixings.actions import VALUES_PUBLISHED
 from people.models import User
+from retention.certificates import ERASED_NOTE, erased_notes
 
 _COLUMNS = (
     *("position", "body", "leaf_hash", "completes", "at", "action", "actor", "subject", "family_key", "benchmark_key"),
@@ -30,6 +31,7 @@ class LogReading:
         self.labels: set[str] = set()  # of the models that entries are about
         self._verifiers, self._tree = keys.verifiers(), merkle.Frontier()
         self._pseudonyms = {user.pk: user.pseudonym for user in User.objects.all()}
+        self._erased = erased_notes()  # the certificates that list them are checked with the records
 
     def check(self, kept_outside: Mapping[str, str]) -> None:
         """Those are checkpoints from outside the database, each under what to call it."""
@@ -99,7 +101,8 @@ class LogReading:
         ):
             raise Differs(f"{name} is filed under another person than it says, or that account has been renamed.")
         words = row.note__title, row.note__reason, row.note__path
-        if row.note__salt is None or note != digest_of_words(row.note__salt, *words):
+        is_erased = row.position in self._erased and (row.note__salt, *words) == tuple(ERASED_NOTE.values())
+        if not is_erased and (row.note__salt is None or note != digest_of_words(row.note__salt, *words)):
             raise Differs(f"The title, reason or link of log entry {row.position} has been changed or removed.")
         self.labels.add(row.subject.partition(":")[0])
         self.entries += 1

@@ -43,6 +43,7 @@ from marketdata.inputs import RECEIVED, REFUSED, TABLES
 from marketdata.models import StoredInput
 from marketdata.storage import is_sound, stored_name
 from people.models import RoleGrant, User
+from retention.certificates import certificate_faults, gone
 
 _AT_ONCE = 400
 Facts = Mapping[str, Any]
@@ -105,8 +106,8 @@ _OWED: dict[type[Model], Q] = {
 }
 
 
-def check_records(labels: set[str]) -> tuple[int, int]:
-    """Gives how many records and files it checked. `labels` are those of the models that the log is about."""
+def check_records(labels: set[str]) -> tuple[int, int, int]:
+    """Counts the records, the files, and the files disposed of. `labels` are of the models that the log is about."""
     models = {model._meta.label_lower: model for model in apps.get_models() if hasattr(model, "sealed")}
     for unknown in sorted(labels - models.keys())[:1]:
         raise Differs(f"The log has entries about {unknown}, which this release does not know.")
@@ -121,7 +122,9 @@ def check_records(labels: set[str]) -> tuple[int, int]:
         with _reading(day):
             for difference in chain_differences(day):
                 raise Differs(f"{day}: {difference}")
-    return records, _check_files()
+    for fault in certificate_faults():
+        raise Differs(fault)
+    return records, *_check_files()
 
 
 def _named(record: Model) -> str:
@@ -239,7 +242,17 @@ def _check_governance() -> None:
         raise Differs(f"{_named(case)} is not in the log.")
 
 
-def _files() -> Iterator[tuple[str, str, str]]:
+def _files(disposed: set[str] | None = None) -> Iterator[tuple[str, str, str]]:
+    """Those that must be in storage. The places of the rest are added to `disposed`."""
+    indexed = _indexed_files()
+    while chunk := list(islice(indexed, _AT_ONCE)):
+        absent = gone({place for place, _, _ in chunk})
+        if disposed is not None:
+            disposed.update(absent)
+        yield from (each for each in chunk if each[0] not in absent)
+
+
+def _indexed_files() -> Iterator[tuple[str, str, str]]:
     """Each file's place, its digest, and what it is."""
     for digest, table, name in StoredInput.objects.values_list("digest", "table_digest", "deliveries__name").iterator():
         yield stored_name(RECEIVED, digest), digest, f"The stored input “{name or digest}”"
@@ -252,10 +265,14 @@ def _files() -> Iterator[tuple[str, str, str]]:
         yield each.stored_name, each.digest, f"A file attached to {each.case.reference}"
 
 
-def _check_files() -> int:
-    count = 0
-    for place, digest, name in _files():
-        if not is_sound(place, digest):
+def _check_files() -> tuple[int, int]:
+    count, disposed = 0, set[str]()
+    for place, digest, name in _files(disposed):
+        # A disposal may be under way, and have taken it only now.
+        if is_sound(place, digest):
+            count += 1
+        elif gone([place]):
+            disposed.add(place)
+        else:
             raise Differs(f"{name} is missing, or no longer matches its digest: {place}.")
-        count += 1
-    return count
+    return count, len(disposed)

@@ -27,13 +27,20 @@ def run(options: Namespace) -> None:
     runs = Run.objects.filter(fixing_date__range=period_of(options)).order_by("benchmark", "fixing_date", "revision")
     if options.benchmark:
         runs = runs.filter(benchmark=Rulebook().benchmark(options.benchmark))
-    rows, faults = [], []
+    rows, faults, disposed = [], [], 0
     with progress_shown():
-        for each, found in replayed(runs, options.workers):
+        for each, found, disposed_on in replayed(runs, options.workers):
             key, day = each.benchmark.key, str(each.fixing_date)
-            rows.append((key, day, str(each.revision), "differs" if found else "same"))
+            result = "differs" if found else f"input disposed of on {disposed_on}" if disposed_on else "same"
+            rows.append((key, day, str(each.revision), result))
+            disposed += disposed_on is not None
             faults += [f"{key} for {day}: {text}" for text in found]
     print_rows(("benchmark", "date", "revision", "result"), rows, options.format)
     if differing := sum(row[-1] == "differs" for row in rows):
         raise Refusal("\n".join([*faults, f"Of {counted(len(rows), 'run')}, {differing:,} did not replay."]))
-    remark(f"Replayed {counted(len(rows), 'run')}: all match the record." if rows else "There is no run to replay.")
+    if count := len(rows) - disposed:
+        remark(f"Replayed {counted(count, 'run')}: all match the record.")
+    if disposed:
+        remark(f"{counted(disposed, 'run')} could not be recalculated, as the input was disposed of.")
+    if not rows:
+        remark("There is no run to replay.")

@@ -90,11 +90,3 @@ class BenchmarkForm(ReasonForm):
 
     def prepare(self) -> None:
         self.start_from_case()
-
-
-class HoldForm(ReasonForm):
-    intro = "A complaint on hold is not erased, however old it is."
-
-
-class LiftHoldForm(ReasonForm):
-    intro = "If the complaint is closed and was lodged over five years ago, it is erased within a minute, for good."

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from audit import log
 from benchmarks.models import Benchmark
 from calculations.errors import Refusal, required
-from governance.cases import File, erase_attachments, store_attachments, with_files
+from governance.cases import File, erase_attachments, is_held, store_attachments, with_files
 from governance.complaints.independence import involvement_of
 from governance.complaints.models import YEARS_KEPT, Complaint
 from governance.workflow import Stage, Workflow
@@ -128,32 +128,6 @@ def correct_benchmark(complaint: Complaint, *, benchmark: Benchmark | None, reas
     return words
 
 
-@workflow.step(
-    "Place a legal hold",
-    "legal hold placed",
-    [*_OPEN, *_ANSWERED],
-    HANDLERS,
-    awaited=False,
-    when=lambda complaint: not complaint.hold,
-)
-def place_hold(complaint: Complaint, *, reason: str, by: User, at: datetime) -> str:
-    complaint.hold = required(reason)
-    return reason
-
-
-@workflow.step(
-    "Lift the legal hold",
-    "legal hold lifted",
-    [*_OPEN, *_ANSWERED],
-    HANDLERS,
-    awaited=False,
-    when=lambda complaint: bool(complaint.hold),
-)
-def lift_hold(complaint: Complaint, *, reason: str, by: User, at: datetime) -> str:
-    complaint.hold = ""
-    return required(reason)
-
-
 def _require_independent(person: User, complaint: Complaint, at: datetime) -> None:
     if involvement := involvement_of(person, complaint, at):
         raise Refusal(f"{involvement} Compliance must appoint someone who has none.")
@@ -172,9 +146,10 @@ def _tell(complaint: Complaint, news: str, message: str, told_by: str, at: datet
 def erase_expired(at: datetime) -> None:
     erasable = Complaint.objects.filter(state__in=_ANSWERED, hold="")
     for found in erasable.filter(opened_at__lte=at - timedelta(days=365 * YEARS_KEPT)):
-        if found.kept_until <= at:
+        if found.kept_until <= at and not is_held(found):
             with log.changing():
-                if complaint := erasable.filter(pk=found.pk).first():  # a hold may have come meanwhile
+                complaint = erasable.filter(pk=found.pk).first()
+                if complaint and not is_held(complaint):  # a hold may have come meanwhile
                     _erase(complaint, at)
 
 

@@ -18,8 +18,6 @@ pages = Pages(
         services.withhold_outcome: forms.WithholdForm,
         services.add_note: NoteForm,
         services.correct_benchmark: forms.BenchmarkForm,
-        services.place_hold: forms.HoldForm,
-        services.lift_hold: forms.LiftHoldForm,
     },
     facts=views.facts,
     opening=Opening("Enter a complaint", services.STAFF, forms.StaffForm, services.lodge),

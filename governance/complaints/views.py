@@ -8,7 +8,7 @@ from django.views.decorators.cache import never_cache
 
 from audit.canonical import digest_of, sha256
 from calculations.errors import Refusal
-from governance.cases import open_once
+from governance.cases import is_held, open_once
 from governance.complaints import services
 from governance.complaints.forms import PublicForm
 from governance.complaints.models import Complaint
@@ -33,7 +33,7 @@ def facts(complaint: Complaint) -> Facts:
         ("Findings", complaint.findings),
         ("Ground for withholding", complaint.get_ground_display()),
         ("Why" if complaint.ground else "Outcome told", complaint.outcome),
-        ("Legal hold", complaint.hold),
+        ("Legal hold", complaint.hold or ("A wider hold in the register covers it." if is_held(complaint) else "")),
         ("Erasure", f"On {complaint.kept_until:%F}, unless it is then open or on hold"),
     ]
 

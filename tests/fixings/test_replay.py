@@ -79,7 +79,7 @@ def test_many_runs_at_once_give_what_each_does_alone(run, settings, monkeypatch,
     next(settings.FIXBOOK_HOME.rglob(monday.inputs[0]["digest"])).unlink()
     runs, told = Run.objects.order_by("-pk"), []
     with watched_by(lambda *report: told.append(report)):
-        results = dict(replayed(runs, workers))
+        results = {each.run: each.differences for each in replayed(runs, workers)}
     assert list(results.items()) == [(each, differences(each)) for each in runs]
     assert "cannot be read" in results[monday][0]
     assert "3Y recalculates to 4.120" in results[run][0]
@@ -90,6 +90,6 @@ def test_more_runs_take_no_more_queries(run):
     counts = []
     for runs in (Run.objects.filter(fixing_date=TUESDAY), Run.objects.all()):
         with CaptureQueriesContext(connection) as queries:
-            assert not any(found for _, found in replayed(runs, 1))
+            assert not any(each.differences for each in replayed(runs, 1))
         counts.append(len(queries))
     assert counts[0] == counts[1]

@@ -17,6 +17,7 @@ from fixbook.demo.cases import (
     lifecycle,
     meetings,
     registers,
+    retention,
 )
 from fixbook.demo.history import Event
 from people.models import User
@@ -41,6 +42,7 @@ def create_cases(users: Mapping[str, User], now: datetime) -> None:
         desk,
         conduct,
         registers,
+        retention,
         meetings,
     ):
         part.create(users, now)

@@ -97,16 +97,7 @@ def test_it_is_erased_after_five_years_with_its_history_mail_and_files(advance, 
     assert list(LogEntry.objects.order_by("pk").values_list("body", flat=True))[: len(log)] == log
 
 
-def test_one_that_is_open_or_on_hold_is_kept(advance, staff):
-    later, compliance = (
-        FIVE_YEARS_ON + timedelta(days=1),
-        {"reason": "A lawsuit.", "by": staff["compliance"], "at": SET_UP},
-    )
-    complaint = advance("investigated")
-    services.erase_expired(later)
-    services.place_hold(advance("told"), **compliance)
-    services.erase_expired(later)
+def test_one_that_is_open_is_kept(advance):
+    advance("investigated")
+    services.erase_expired(FIVE_YEARS_ON + timedelta(days=1))
     assert Complaint.objects.get().text == "zebra text"
-    services.lift_hold(complaint, **compliance)
-    services.erase_expired(later)
-    assert Complaint.objects.get().text == ""

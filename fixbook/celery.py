@@ -67,4 +67,4 @@ def start_worker(queues: str, concurrency: int) -> None:
 def start_process(name: str, *arguments: str) -> None:
     require_redis(name)
     connections.close_all()  # a forked worker must not share its parent's connection
-    app.start([name, *arguments])
+    app.start(["--quiet", name, *arguments])

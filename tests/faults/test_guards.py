@@ -1,0 +1,59 @@
+"""What needs no real processes."""
+
+import shutil
+from datetime import timedelta
+
+import pytest
+
+from audit import checkpoints, keys, log
+from audit.models import LogEntry
+from audit.notes import open_note
+from calculations.errors import Refusal
+from evidence.verifying import verify
+from fixings import actions
+from fixings.snapshot_secrets import secret_of
+from outbox import mail
+from tests.market import MONDAY, SET_UP, SONIA, TUESDAY, WEDNESDAY, at_level
+
+
+def test_a_machine_that_missed_a_rotation_publishes_but_never_signs_with_the_old_key(market, settings, tmp_path):
+    market.live_day(SONIA, MONDAY)
+    first = settings.FIXBOOK_HOME
+    shutil.copytree(first / "keys", tmp_path / "keys")
+    rotated = checkpoints.rotate_key("Yearly.", SET_UP)
+
+    settings.FIXBOOK_HOME = tmp_path
+    market.live_day(SONIA, TUESDAY)
+    assert market.published(SONIA, TUESDAY) == at_level("1")
+    assert checkpoints.latest() == rotated
+    assert "has been replaced" in LogEntry.objects.filter(action="checkpoint.missed").latest("pk").note.reason
+    with pytest.raises(Refusal, match="has been replaced"):
+        checkpoints.rotate_key("Again.", SET_UP)
+
+    shutil.copytree(first / "keys", tmp_path / "keys", dirs_exist_ok=True)
+    market.live_day(SONIA, WEDNESDAY)
+    assert open_note(checkpoints.latest().note, keys.verifiers())[1] == keys.verifiers()[1:]
+    assert "went out with no checkpoint" in verify()
+
+
+def test_a_secret_that_waited_for_the_lock_until_its_window_opened_is_logged_as_late(market, monkeypatch):
+    fixing, changing = market.fixing(SONIA, MONDAY), log.changing
+    now = [fixing.times.window_start - timedelta(seconds=1)]
+
+    def slowly():
+        now[0] = fixing.times.window_start
+        return changing()
+
+    monkeypatch.setattr(log, "changing", slowly)
+    secret_of(fixing, lambda: now[0])
+    assert LogEntry.objects.latest("pk").action == actions.SECRET_DRAWN_LATE.code
+
+
+def test_a_slow_mail_server_gets_one_short_turn(db, monkeypatch, mailoutbox):
+    for number in range(3):
+        mail.queue_mail("someone@example.org", f"Letter {number}", "Text.", SET_UP)
+    monkeypatch.setattr(mail, "monotonic", lambda: 8 * len(mailoutbox))
+    mail.send_due(SET_UP)
+    assert len(mailoutbox) == 2
+    mail.send_due(SET_UP)
+    assert len(mailoutbox) == 3

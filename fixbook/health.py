@@ -1,10 +1,10 @@
 from django.conf import settings
 from django.db import Error as DatabaseFailure
 from django.http import HttpRequest, JsonResponse
-from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from fixings.clock import now
 from fixings.models import Bookmark
 from fixings.schedule import is_alive
 from monitoring import broker
@@ -24,7 +24,7 @@ def health(request: HttpRequest) -> JsonResponse:
 
 
 def _schedule() -> str:
-    if not is_alive(timezone.now()):
+    if not is_alive(now()):
         return "down"
     return "failing" if Bookmark.objects.exclude(fault="").exists() else "ok"
 

@@ -15,6 +15,7 @@ from audit import checkpoints, log
 from audit.models import Verification
 from benchmarks.models import Benchmark
 from distribution.models import Dispatch
+from fixings.clock import Clock
 from fixings.models import Heartbeat, Publication
 from monitoring import broker
 from monitoring.kinds import KINDS
@@ -22,19 +23,19 @@ from monitoring.troubles import troubles
 from outbox.models import Mail
 
 
-def exposition(at: datetime) -> bytes:
+def exposition(clock: Clock) -> bytes:
     registry = CollectorRegistry()
-    registry.register(_Scrape(at))
+    registry.register(_Scrape(clock))
     return generate_latest(registry)
 
 
 class _Scrape(Collector):
-    def __init__(self, at: datetime) -> None:
-        self._at = at
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         try:
-            recorded = [*_alerts(self._at), *_progress(), *_publications()]
+            recorded = [*_alerts(self._clock()), *_progress(), *_publications()]
         except DatabaseFailure:
             recorded = []
         yield _gauge("database_up", "Whether the database answers", bool(recorded))

@@ -53,13 +53,13 @@ def chain_of(error: BaseException) -> Iterator[BaseException]:
 
 
 def cause_of(error: BaseException) -> str:
-    details = {detail.lower(): detail for link in chain_of(error) for detail in _details(link)}
-    return type(error).__name__ + f" ({', '.join(details.values())})" * bool(details)
+    details = dict.fromkeys(detail for link in chain_of(error) for detail in _details(link))
+    return type(error).__name__ + f" ({', '.join(details)})" * bool(details)
 
 
 def _details(error: BaseException) -> Iterator[str]:
     if isinstance(error, OSError) and type(error).__module__ == "builtins" and isinstance(error.errno, int):
-        yield os.strerror(error.errno)
+        yield os.strerror(error.errno).lower()
     constraint = getattr(getattr(error, "diag", None), "constraint_name", None)
     for code in (*(getattr(error, name, None) for name in ("sqlstate", "sqlite_errorname", "smtp_code")), constraint):
         if code:

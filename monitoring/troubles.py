@@ -22,7 +22,7 @@ from monitoring.kinds import Kind, Trouble
 from outbox.models import Mail
 from pages.tags import moment
 
-_LATE_SHOWN_FOR, _SIGNED_WITHIN = timedelta(hours=24), timedelta(minutes=5)
+_SHOWN_FOR, _SIGNED_WITHIN = timedelta(hours=24), timedelta(minutes=5)
 _logger = logging.getLogger(__name__)
 
 
@@ -71,7 +71,7 @@ def _overdue(rulebook: Rulebook, at: datetime) -> Iterator[Trouble]:
 
 
 def _published_late(rulebook: Rulebook, at: datetime) -> list[Trouble]:
-    late = Publication.objects.filter(late=True, published_at__gt=at - _LATE_SHOWN_FOR)
+    late = Publication.objects.filter(late=True, published_at__gt=at - _SHOWN_FOR)
     return _of_runs(late.values_list("determination__run", flat=True))
 
 
@@ -90,6 +90,8 @@ def _failing(rulebook: Rulebook, at: datetime) -> Iterator[Trouble]:
 
 def _mail(rulebook: Rulebook, at: datetime) -> Iterator[Trouble]:
     failed = Mail.objects.filter(next_attempt_at__isnull=False).exclude(fault="")
+    # A wrong address fails for ever, and must not keep this open over the next real failure.
+    failed = failed.exclude(fault="SMTPRecipientsRefused", queued_at__lt=at - _SHOWN_FOR)
     if faults := dict(failed.values_list("fault").annotate(count=Count("pk"))):
         # A fault is the name of an error's class.
         yield Trouble("", f"{counted(sum(faults.values()), 'message')} failed: {', '.join(sorted(faults))}.")

@@ -7,10 +7,10 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
-from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from fixings.clock import now
 from monitoring.kinds import KINDS
 from monitoring.metrics import exposition
 from monitoring.models import Alert
@@ -76,4 +76,4 @@ def metrics(request: HttpRequest) -> HttpResponse:
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() != "bearer" or not compare_digest(token.strip().encode(), settings.METRICS_TOKEN.encode()):
         return HttpResponse("Give the bearer token.\n", "text/plain", 401, headers={"WWW-Authenticate": "Bearer"})
-    return HttpResponse(exposition(timezone.now()), "text/plain; version=0.0.4; charset=utf-8")
+    return HttpResponse(exposition(now), "text/plain; version=0.0.4; charset=utf-8")

@@ -1,0 +1,54 @@
+from collections.abc import Iterator
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.checks import run_checks
+from django.http.request import validate_host
+from django.utils import timezone
+
+from benchmarks.models import Family
+from monitoring.doctor.findings import Finding, failed, ok, warning
+from monitoring.kinds import KINDS
+from people.models import RoleGrant, in_force_on
+
+
+def settings_found() -> Iterator[Finding]:
+    messages = [each for each in run_checks(include_deployment_checks=True) if not each.is_silenced()]
+    for message in messages:
+        if message.is_serious():
+            yield failed(f"{message.id}: {message.msg}", message.hint or "Run `fixbook check --deploy`.")
+    site = urlsplit(settings.SITE_URL)
+    if codes := sorted(str(each.id) for each in messages if not each.is_serious()):
+        advice = (
+            "`fixbook check --deploy` explains each."
+            if site.scheme == "https"
+            else "Set FIXBOOK_URL to the site's https address."
+        )
+        yield warning(f"Django's deployment checks warn: {', '.join(codes)}.", advice)
+    elif not messages:
+        yield ok("Django's deployment checks pass.")
+    host = site.hostname or ""
+    if not validate_host(f"[{host}]" if ":" in host else host, settings.ALLOWED_HOSTS):
+        yield failed("The pages do not answer to the host of FIXBOOK_URL.", "Add it to FIXBOOK_HOSTS.")
+    if not settings.METRICS_TOKEN:
+        yield warning("The metrics are off.", "Set FIXBOOK_METRICS_TOKEN: nothing else reports a lost database.")
+
+
+def recipients() -> Iterator[Finding]:
+    in_force = RoleGrant.objects.filter(in_force_on(timezone.now().date()), user__is_active=True)
+    grants, families = list(in_force.exclude(user__email="")), list(Family.objects.values_list("key", flat=True))
+    unheard = [
+        kind.code
+        for kind in KINDS.values()
+        if not all(
+            any(grant.role in kind.roles and grant.covers(key) for grant in grants) for key in families or [None]
+        )
+    ]
+    if unheard:
+        which = "any alert" if len(unheard) == len(KINDS) else ", ".join(unheard)
+        yield warning(
+            f"In some family, no one would be mailed {which}.",
+            "Give an operator, compliance and an administrator an e-mail address.",
+        )
+    else:
+        yield ok("Each alert reaches someone in every family.")

@@ -53,6 +53,15 @@ def install_triggers(using: str = "default", **_: Any) -> None:
                 cursor.execute(f"CREATE TRIGGER {name} {definition}")
 
 
+def remove_triggers() -> None:
+    """For a restore, which installs them again in the same transaction."""
+    with connection.cursor() as cursor:
+        for table, name, _ in _triggers():
+            cursor.execute(
+                f"DROP TRIGGER IF EXISTS {name}{f' ON {table}' if connection.vendor == 'postgresql' else ''}"
+            )
+
+
 def weaknesses() -> list[str]:
     """A sentence for each trigger that is missing, disabled or altered. `fixbook init` puts them back."""
     found = []

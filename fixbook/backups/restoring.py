@@ -43,8 +43,7 @@ def _restore(stream: IO[bytes]) -> Manifest:
             emptiness.require_no_records()
             present = key_files.read()
             head = emptiness.head_to_reach(present, keys)
-            schema.drop_tables()
-            models = tables.models_of(schema.migrate_to(manifest.migrations))
+            models = tables.models_of(schema.set_to(manifest.migrations))
             _load(stream, manifest, models, added)
             schema.bring_up_to_date(models.values())
             if head:

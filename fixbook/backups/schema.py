@@ -13,6 +13,7 @@ from django.db.migrations.state import ProjectState
 from django.db.models import Model
 
 from audit import log
+from audit.triggers import remove_triggers
 from fixbook.backups.archive import BadBackup, Manifest
 
 
@@ -31,14 +32,25 @@ def require_known_migrations(manifest: Manifest) -> None:
         )
 
 
-def drop_tables() -> None:
+def set_to(migrations: Iterable[tuple[str, str]]) -> ProjectState:
+    """Tables that are already so are kept, with their rows. Migrations take most of a small restore's time."""
+    loader, wanted = MigrationLoader(connection), set(migrations)
+    if loader.applied_migrations.keys() == wanted:
+        _settle()
+        remove_triggers()
+        return loader.project_state(sorted(wanted))
+    _drop_tables()
+    return _migrate_to(wanted)
+
+
+def _drop_tables() -> None:
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
     with connection.cursor() as cursor:
         for table in connection.introspection.table_names():
             cursor.execute(f"DROP TABLE {connection.ops.quote_name(table)}{cascade}")
 
 
-def migrate_to(migrations: Iterable[tuple[str, str]] | None = None) -> ProjectState:
+def _migrate_to(migrations: Iterable[tuple[str, str]] | None = None) -> ProjectState:
     """By default to the last. It installs no trigger, and adds no content type."""
     executor = MigrationExecutor(connection, lambda action, *_: action == "apply_success" and _settle())
     graph = executor.loader.graph
@@ -56,7 +68,7 @@ def _settle() -> None:
 
 
 def empty(models: Iterable[type[Model]]) -> None:
-    """Of rows that migrations made, which the backup has too."""
+    """Of the rows that migrations or a bare `init` made."""
     with connection.cursor() as cursor:
         for model in models:
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}")
@@ -71,6 +83,6 @@ def bring_up_to_date(loaded: Iterable[type[Model]]) -> None:
             cursor.execute(
                 f"ANALYZE {', '.join(map(connection.ops.quote_name, connection.introspection.table_names()))}"
             )
-    state = migrate_to()
+    state = _migrate_to()
     ContentType.objects.clear_cache()
     emit_post_migrate_signal(0, False, connection.alias, apps=state.apps, plan=[])

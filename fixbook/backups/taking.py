@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime
 from importlib.metadata import version
 from io import BytesIO
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -25,6 +25,7 @@ from evidence.verifying.the_records import _files
 from fixbook.backups import archive, key_files, tables
 from fixbook.backups.names import Names
 from marketdata.storage import DamagedFile, StorageFailed, opened
+from retention.certificates import gone
 
 _ATTEMPTS = 3
 _ROTATION_PAUSES = (0.1, 0.4, 1.5)
@@ -136,7 +137,10 @@ def _one_moment_with_keys() -> Iterator[dict[str, bytes]]:
 
 
 def _named_files() -> Iterator[str]:
-    return (each[0] for each in _files())
+    """But for those that were disposed of on the record."""
+    names = (each[0] for each in _files())
+    while chunk := set(islice(names, 400)):
+        yield from chunk.difference(gone(chunk))
 
 
 def _held_files(folder: str = "") -> Iterator[str]:

@@ -20,7 +20,7 @@ from tests.faults import timetable
 from tests.faults.services import Broker, Database, Receiver, Smtp, Webhook
 
 # The records are final, so a later check covers all that an earlier one would have.
-_VERIFY_EVERY = 10
+_VERIFY_EVERY, _VERIFY_AT_RANDOM_EVERY = 10, 50
 
 
 @contextmanager
@@ -43,11 +43,10 @@ def running_rig():
             EMAIL_URL=f"smtp://127.0.0.1:{mail.port}",
         )
         django.setup()
-        from fixbook.celery import app
+        from tests.faults.machines import preload
         from tests.faults.rig import Rig
 
-        app.loader.import_default_modules()  # once, and not in every fork
-        os.environ["CELERY_SKIP_CHECKS"] = "1"
+        preload()
         rig = Rig(folder, database, broker, mail, webhook)
         stack.callback(rig.stop)
         try:
@@ -72,7 +71,7 @@ def _reach(rig, name):
     return sum(each.day.isocalendar().week == week for each in islice(rig.coming, 10)) if "weekend" in name else 2
 
 
-def run(rig, names, chance, count):
+def run(rig, names, chance, count, verify_every):
     """Gives each fault's name, the figures so far and its time to recover."""
     from tests.faults.checks import figures
     from tests.faults.kinds import KINDS
@@ -82,7 +81,7 @@ def run(rig, names, chance, count):
         rig.vote()
         KINDS[kind](rig, chance)
         rig.start()
-        yield name, figures(rig, number % _VERIFY_EVERY == 0 or number == count), round(rig.recovery, 1)
+        yield name, figures(rig, number % verify_every == 0 or number == count), round(rig.recovery, 1)
 
 
 def await_webhooks(rig):
@@ -99,7 +98,7 @@ def each_once(rig, names):
     from tests.faults.kinds import KINDS
     from tests.faults.sabotage import DAMAGE
 
-    for name, found, recovery in run(rig, names or KINDS, random.Random(0), None):
+    for name, found, recovery in run(rig, names or KINDS, random.Random(0), None, _VERIFY_EVERY):
         print(json.dumps([name, failures(found), {"recovery": recovery} | found]), flush=True)
     await_webhooks(rig)
     print(json.dumps(["at the end", failures(found := figures(rig)), found]), flush=True)
@@ -114,7 +113,8 @@ def at_random(rig, count, seed):
     from tests.faults.kinds import KINDS
 
     chance, counts, longest, loads, started = random.Random(seed), Counter(), Counter(), [], time.monotonic()
-    for name, found, recovery in run(rig, chance.choices(list(KINDS), k=count), chance, count):
+    names = chance.choices(list(KINDS), k=count)
+    for name, found, recovery in run(rig, names, chance, count, _VERIFY_AT_RANDOM_EVERY):
         counts[name] += 1
         longest[name] = max(longest[name], recovery)
         loads.append(os.getloadavg()[0])

@@ -147,11 +147,12 @@ def deliver_twice(rig, _):
 
 
 def two_beats(rig, _):
+    rig.hurried = False
     rig.beats[1].start()
     rig.live_round()
     rig.beats[0].kill()
     rig.beats.reverse()
-    rig.live_round()
+    rig.hurried = True
 
 
 def fail_storage(reading, rig, _):
@@ -266,7 +267,9 @@ def _had_weekend(missed):
 
 def wrong_clock(machine, sign, rig, chance):
     rig.set_clocks(**{machine: sign * chance.choice([20 * 60, 3 * 3600, 2 * 86_400])})
+    rig.hurried = machine != "beat"
     rig.live_round()
+    rig.hurried = True
     rig.set_clocks(**{machine: 0})
 
 

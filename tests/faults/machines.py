@@ -11,10 +11,11 @@ import threading
 import time
 import traceback
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from pkgutil import resolve_name
 
 import time_machine
+from celery.signals import task_prerun
 from django.conf import settings
 from django.db import connections
 from django.utils import timezone
@@ -24,7 +25,7 @@ from time_machine import escape_hatch
 from fixbook import celery, cli
 from fixings import clock, queues, schedule, tasks, watchdog
 
-TICK_SECONDS, LEASE_SECONDS, SILENT_SECONDS = 0.25, 1.0, 3
+TICK_SECONDS, LEASE_SECONDS, SILENT_SECONDS = 1, 1, 3
 # Where a process can be stopped: before a call, or after one that gave something other than an empty list.
 STEPS = {
     "secret": ("after", "fixings.snapshot_secrets:draw_secret"),
@@ -38,6 +39,21 @@ STEPS = {
     "committed": ("before", "audit.keys:keep_checkpoint"),
     "verify": ("before", "evidence.nightly:verify"),
 }
+
+
+def preload():
+    """Once, and not in every fork."""
+    celery.app.loader.import_default_modules()
+    for name in (
+        "bin.celery",
+        "apps.worker",
+        "apps.beat",
+        "concurrency.prefork",
+        "worker.components",
+        "worker.strategy",
+    ):
+        resolve_name(f"celery.{name}")
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
 
 
 class Machine:
@@ -89,7 +105,7 @@ class Machine:
 
 def _shorten_timers():
     """The rig itself asks for the chores and the nightly check, when a fault needs them."""
-    seconds = {"fixbook.tick": TICK_SECONDS, "fixbook.distribute": 1, "fixbook.watchdog": 1}
+    seconds = {"fixbook.tick": TICK_SECONDS, "fixbook.distribute": 2, "fixbook.watchdog": 2}
     celery.PERIODIC_TASKS.update(dict.fromkeys(celery.PERIODIC_TASKS, 10**6) | seconds)
     queues.LEASE_SECONDS, watchdog.SILENT_FOR = LEASE_SECONDS, timedelta(seconds=SILENT_SECONDS)
     schedule.COMMIT_AHEAD = timedelta(hours=1)  # so that each round draws its own secrets
@@ -98,23 +114,22 @@ def _shorten_timers():
 def _follow(path):
     """The file says how far this machine's clock is from the real one."""
 
-    def moment(offset):
-        return datetime.fromtimestamp(escape_hatch.time.time() + float(offset), UTC)
+    def set_clock(**_):
+        traveller.move_to(escape_hatch.time.time() + float(path.read_text()))
 
     def follow():
-        offset = None
         while True:
-            if offset != (offset := path.read_text()):
-                traveller.move_to(moment(offset))
-            time.sleep(0.2)
+            set_clock()
+            time.sleep(0.5)
 
-    def start():
-        threading.Thread(target=follow, daemon=True).start()
+    def follow_unless_in_a_pool():
+        if os.getppid() == os.getpgid(0):
+            threading.Thread(target=follow, daemon=True).start()
 
-    traveller = time_machine.travel(datetime.now(UTC)).start()
-    traveller.move_to(moment(path.read_text()))
-    start()
-    os.register_at_fork(after_in_child=start)
+    traveller = time_machine.travel(time.time()).start()
+    threading.Thread(target=follow, daemon=True).start()
+    os.register_at_fork(after_in_child=follow_unless_in_a_pool)
+    task_prerun.connect(set_clock, weak=False)
 
 
 def _lay_traps(controls):

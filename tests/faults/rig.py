@@ -21,7 +21,7 @@ from fixbook.demo.accounts import create_accounts
 from fixbook.installation import load_families, migrate
 from fixings.clock import now
 from fixings.deliveries import receive
-from fixings.models import Delivery, Publication, Run, Secret
+from fixings.models import Delivery, Heartbeat, Publication, Run, Secret
 from governance.decisions import cast_vote
 from governance.disruptions import services
 from tests.faults import timetable
@@ -40,6 +40,7 @@ class Rig:
         self.coming, self.due, self.votes, self.letters = deque(islice(timetable.rounds(), 20_000)), [], [], []
         self.errors = {"worker": 0, "beat": 0}  # of their clocks, in seconds
         self.traps, self.mended_at, self.recovery, self._motion = {}, None, 0.0, None
+        self.hurried = True
         self.move_to(timetable.START)
         self._install(folder)
         # The second worker stands for another machine, with its own copy of the keys.
@@ -80,6 +81,12 @@ class Rig:
         with app.connection_for_write() as broker:
             app.send_task(task, connection=broker)
 
+    def tick_at(self, moment):
+        """The rig saves the wait for beat, except where beat is on trial. After a fault it is always beat that asks."""
+        self.move_to(moment)
+        if self.hurried:
+            self.send("fixbook.tick")
+
     def trap(self, step, then):
         """`then` gets the id of the first process to reach the step, which waits there meanwhile."""
         self.traps[step] = then
@@ -99,7 +106,7 @@ class Rig:
             except DatabaseFailure:
                 connection.close()
             assert time.monotonic() < deadline, f"Waited {PATIENCE_SECONDS} s for {what}"
-            time.sleep(0.05)
+            time.sleep(0.1)
 
     def _see_to_traps(self):
         for step in list(self.traps):
@@ -125,10 +132,7 @@ class Rig:
         return self.due[-1]
 
     def open(self):
-        self.move_to(self.take_round().closes - timedelta(minutes=30))
-        self.await_secrets()
-
-    def await_secrets(self):
+        self.tick_at(self.take_round().closes - timedelta(minutes=30))
         self._await_all(Secret, "secrets", 2)
 
     def deliver(self):
@@ -152,12 +156,14 @@ class Rig:
         draft.rename(draft.with_suffix(""))
 
     def calculate(self):
-        self.move_to(self.due[-1].closes + timedelta(minutes=5))
+        self.tick_at(self.due[-1].closes + timedelta(minutes=5))
         self._await_all(Run, "runs", 2)
 
     def publish(self):
-        """From just before its time, so that a tick could publish it early."""
-        self.move_to(self.due[-1].publish_at - timedelta(seconds=0.5))
+        """One tick comes just before its time, and could publish it early."""
+        self.tick_at(almost := self.due[-1].publish_at - timedelta(seconds=10))
+        self.wait(Heartbeat.objects.filter(at__gte=almost).exists, "a tick")
+        self.tick_at(self.due[-1].publish_at)
         self.await_publication()
 
     def await_publication(self):

@@ -6,6 +6,7 @@ import random
 import signal
 import sys
 import tempfile
+import threading
 import time
 from argparse import ArgumentParser
 from collections import Counter
@@ -81,7 +82,7 @@ def run(rig, names, chance, count, verify_every):
         rig.vote()
         KINDS[kind](rig, chance)
         rig.start()
-        yield name, figures(rig, number % verify_every == 0 or number == count), round(rig.recovery, 1)
+        yield name, figures(rig, number % verify_every == 0), round(rig.recovery, 1)
 
 
 def await_webhooks(rig):
@@ -109,19 +110,22 @@ def each_once(rig, names):
 
 
 def at_random(rig, count, seed):
-    from tests.faults.checks import failures
+    from tests.faults.checks import failures, figures
     from tests.faults.kinds import KINDS
 
     chance, counts, longest, loads, started = random.Random(seed), Counter(), Counter(), [], time.monotonic()
+    stopping = threading.Event()
+    signal.signal(signal.SIGUSR1, lambda *_: stopping.set())  # ends it early, with its figures
     names = chance.choices(list(KINDS), k=count)
     for name, found, recovery in run(rig, names, chance, count, _VERIFY_AT_RANDOM_EVERY):
         counts[name] += 1
         longest[name] = max(longest[name], recovery)
         loads.append(os.getloadavg()[0])
         print(f"{counts.total()} {name} {recovery} s {failures(found) or ''}", file=sys.stderr, flush=True)
-        if failures(found):
+        if failures(found) or stopping.is_set():
             break
     await_webhooks(rig)
+    found = figures(rig)
     print(f"{'Fault':<30}Count  Longest recovery (s)")
     for name in sorted(counts):
         print(f"{name:<30}{counts[name]:>5}  {longest[name] or '':>20}")

@@ -3,12 +3,15 @@ from typing import Any
 from allauth.account.adapter import get_adapter
 from allauth.mfa.adapter import get_adapter as factor_adapter
 from allauth.mfa.totp.internal.auth import validate_totp_code
-from allauth.mfa.webauthn.forms import AddWebAuthnForm
+from allauth.mfa.webauthn.forms import AddWebAuthnForm, AuthenticateWebAuthnForm
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.http import HttpRequest
 
 from people.models import User
+
+# What the libraries raise for JSON that is not a passkey's.
+_MISSHAPEN = (KeyError, AttributeError)
 
 
 def _password(label: str, autocomplete: str = "current-password") -> forms.CharField:
@@ -32,6 +35,14 @@ class SignInForm(forms.Form):
             self.user = get_adapter().authenticate(self.request, **self.cleaned_data)
             if self.user is None:
                 raise forms.ValidationError("That username and password do not match an active account.")
+
+
+class UsePasskeyForm(AuthenticateWebAuthnForm):
+    def clean_credential(self) -> Any:
+        try:
+            return super().clean_credential()
+        except _MISSHAPEN:
+            raise factor_adapter().validation_error("incorrect_code") from None
 
 
 class OwnForm(forms.Form):
@@ -93,7 +104,7 @@ class PasskeyForm(OwnForm):
         if not self.errors:
             try:
                 proved = AddWebAuthnForm(self.data, user=self.user).is_valid()
-            except (KeyError, AttributeError):  # JSON of another shape
+            except _MISSHAPEN:
                 proved = False
             if not proved:
                 raise factor_adapter().validation_error("incorrect_code")

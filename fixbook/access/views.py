@@ -48,6 +48,7 @@ def sign_in(request: HttpRequest) -> HttpResponseBase:
 
 class SecondFactor(AuthenticateView):
     template_name = "access/second_factor.html"
+    webauthn_form_class = forms.UsePasskeyForm
 
     def get_context_data(self, **options: Any) -> dict[str, Any]:
         passkeys = credentials.factors_of(self.stage.login.user).filter(type=Authenticator.Type.WEBAUTHN)

@@ -12,6 +12,7 @@ from audit import log
 from calculations.errors import Refusal, required
 from governance.administration import actions, first_set_up
 from governance.administration.guards import require_admin, require_another
+from governance.administration.proposals import open_proposals
 from outbox.mail import queue_mail
 from people.models import User
 from people.roles import NotPermitted
@@ -30,8 +31,9 @@ def warn(address: str, news: str, by: User | None, at: datetime) -> None:
 
 
 def _needs_guarding(user: User, by: User | None, at: datetime) -> bool:
-    """Or one administrator could sign in as the second person."""
-    return by is not None and first_set_up.is_over() and first_set_up.can_approve(user, at.date())
+    """Or one administrator could sign in as the second person, or as one who is about to be confirmed."""
+    approves = first_set_up.can_approve(user, at.date()) or open_proposals().filter(user=user).exists()
+    return by is not None and approves and first_set_up.is_over()
 
 
 def set_password(user: User, *, hashed: str, reason: str, by: User | None, at: datetime) -> None:

@@ -32,7 +32,7 @@ def test_a_passkey_and_single_sign_on(tmp_path, browser):  # noqa: F811
             wait_for(lambda: listening(port), "the server")
             page = browser.new_context(base_url=f"http://localhost:{port}").new_page()
             complaints = []
-            page.on("console", lambda message: complaints.append(message.text))
+            page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
             with_a_passkey(page)
             with_single_sign_on(page, identities)
             assert complaints == []

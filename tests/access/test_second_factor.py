@@ -81,7 +81,8 @@ def test_ones_own_changes_need_the_password_and_are_logged(ann):
     assert "only second factor" in ann.post(remove, {"password": PASSWORD}).text
     assert "not your password" in ann.post("/accounts/factors/recovery-codes/", {"password": "guess"}).text
     new = ann.post("/accounts/factors/recovery-codes/", {"password": PASSWORD}).context["codes"]
-    assert "not accepted" in give_code(other := give_password("ann"), ann.codes[0]).text
+    other = give_password("ann")
+    assert "not accepted" in give_code(other, ann.codes[0]).text
     give_code(other, new[0])
     assert is_in(other)
     ann.post("/accounts/password/", {"password": PASSWORD, "new": "quite another", "again": "quite another"})

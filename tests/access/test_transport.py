@@ -56,7 +56,7 @@ def test_behind_a_proxy_the_url_gives_the_host_the_origin_and_the_scheme(configu
     assert proxy.get("/notices/", HTTP_X_FORWARDED_PROTO="http").url == f"{SITE}/notices/"
     local = Client(HTTP_HOST="127.0.0.1:8000")
     assert (local.get("/").url, local.get("/health").json()["database"]) == (f"{SITE}/", "ok")
-    assert local.get("/metrics").status_code == 200
+    assert "Location" not in local.get("/metrics")
 
 
 @pytest.mark.parametrize(

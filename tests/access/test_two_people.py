@@ -109,7 +109,8 @@ def test_with_no_other_administrator_any_approver_confirms_but_not_for_one_who_h
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_one_administrator_cannot_both_set_an_approvers_password_and_reset_their_factor(firm, order):
-    a, b, op, *_ = firm
+    a, b, op, new, _ = firm
+    grant(new, Role.COMPLIANCE, a)
     first, second = [
         lambda user: credentials.set_password(user, hashed="known", reason="Asked.", by=a, **now()),
         lambda user: credentials.reset_factors(user, reason="Asked.", by=a, **now()),
@@ -117,8 +118,9 @@ def test_one_administrator_cannot_both_set_an_approvers_password_and_reset_their
     first(b)
     with pytest.raises(Refusal, match="could sign in as them"):
         second(b)
-    with pytest.raises(Refusal, match="could sign in as them"):  # who has yet to enrol
-        credentials.set_password(op, hashed="known", reason="Asked.", by=a, **now())
+    for yet_to_enrol in (op, new):
+        with pytest.raises(Refusal, match="could sign in as them"):
+            credentials.set_password(yet_to_enrol, hashed="known", reason="Asked.", by=a, **now())
 
 
 def test_a_leavers_sessions_and_tokens_do_not_come_back(firm):

@@ -67,7 +67,7 @@ def _kinds(holds: Holds, at: datetime) -> list[tuple[str, str, str, str]]:
 
 def _due(each_is_due: list[bool]) -> str:
     kept = each_is_due.count(False)
-    return f"{each_is_due.count(True):,}" + f" ({kept:,} as old must stay)" * bool(kept)
+    return f"{each_is_due.count(True):,}" + f" ({kept:,} must stay)" * bool(kept)
 
 
 def hold_facts(hold: LegalHold) -> Facts:

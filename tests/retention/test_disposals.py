@@ -4,6 +4,8 @@ from io import BytesIO
 
 import pytest
 import time_machine
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount
 from django.core.files.storage import default_storage
 
 from audit import log
@@ -155,6 +157,8 @@ def test_a_leaver_loses_their_details_and_the_log_still_verifies(keeping, staff)
     admin = {"by": staff["admin"], "at": SET_UP}
     user = User(username="u17", first_name="Okapi", email="okapi@example.org", password="!")
     accounts.create_account(user, None, SET_UP)
+    SocialAccount.objects.create(user=user, provider="oidc", uid="okapi")
+    Authenticator.objects.create(user=user, type="totp", data={"secret": "okapi"})
     accounts.grant_role(user, "operator", "", MONDAY, None, SET_UP)
     accounts.edit_account(user, first_name="Okapi", last_name="Okapi", email="okapi@example.com", **admin)
     assert list(disposals.survey(5, LATER).people) == []

@@ -16,6 +16,7 @@ from outbox.models import Mail
 from people.models import Role
 from retention.clearing import clear_working_material
 from retention.covering import RESTRICTED
+from retention.models import LegalHold
 from retention.services import disposals, holds
 from tests.governance.complaints.conftest import advance, complaint  # noqa: F401
 from tests.governance.complaints.test_secrecy import tables_with
@@ -51,7 +52,9 @@ def test_each_kind_of_hold_keeps_what_it_covers(keeping, advance, staff):  # noq
 
 def test_the_register_does_not_give_away_a_restricted_case(keeping, advance, staff, client):  # noqa: F811
     case = advance("told")
-    hold = keeping.hold("case", case=case.reference.lower())
+    client.force_login(staff["compliance"])
+    client.post("/governance/legal-holds/new/", {"scope": "case", "case": case.reference, "reason": "A zebra lawsuit."})
+    hold = LegalHold.objects.get()
     disposal = disposals.preview(found=disposals.survey(5, LATER), **keeping.first)
     assert disposal.kept == [["2 further records", RESTRICTED]]  # Monday's, when it closed
     client.force_login(staff["auditor"])

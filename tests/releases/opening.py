@@ -32,13 +32,11 @@ def pages():
 
 
 def open_pages():
-    from django.conf import settings
     from django.test import Client
 
     from people.models import User
 
-    settings.ALLOWED_HOSTS = ["testserver"]
-    readers = {name: Client() for name in ("compliance", "compliance-2", "oc-chair", "admin")}
+    readers = {name: Client(SERVER_NAME="127.0.0.1") for name in ("compliance", "compliance-2", "oc-chair", "admin")}
     for name, client in readers.items():
         client.force_login(User.objects.get(username=name))
     paths = sorted(set(pages()) - {""})

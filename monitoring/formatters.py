@@ -44,7 +44,7 @@ def _line(record: logging.LogRecord) -> dict[str, Any]:
         "process": record.process,
     }
     if record.name == "fixbook.events":
-        return line | {"event": record.msg} | vars(record).get("fields", {})
+        return {**line, "event": record.msg, **vars(record).get("fields", {})}
     line |= {"event": "message", "message": _message(record)}
     if record.exc_info and (error := record.exc_info[1]):
         # A Celery worker wraps the error, to carry it between processes.

@@ -98,10 +98,11 @@ CHECKPOINT_MISSED = Kind(
     (Role.COMPLIANCE, Role.ADMIN),
     "The newest entries cannot be proved. Run fixbook doctor on each worker's machine, and restore the key if lost.",
 )
+# Causes come before their effects, on the page and in mail.
 KINDS = {
     kind.code: kind
     for kind in (
-        *(INPUT_AT_RISK, INPUT_MISSING, HOLD, PUBLICATION_OVERDUE, PUBLISHED_LATE, SCHEDULE_SILENT, SCHEDULE_FAILING),
+        *(SCHEDULE_SILENT, SCHEDULE_FAILING, INPUT_AT_RISK, INPUT_MISSING, HOLD, PUBLICATION_OVERDUE, PUBLISHED_LATE),
         *(MAIL_FAILING, VENDOR_FAILING, FILE_REFUSED, VERIFICATION_FAILED, CHECKPOINT_MISSED),
     )
 }

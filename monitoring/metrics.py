@@ -6,7 +6,7 @@ from datetime import datetime
 
 from django.conf import settings
 from django.db import Error as DatabaseFailure
-from django.db.models import OuterRef, Subquery
+from django.db.models import Max, OuterRef, Subquery
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
@@ -16,7 +16,7 @@ from audit.models import Verification
 from benchmarks.models import Benchmark
 from distribution.models import Dispatch
 from fixings.clock import Clock
-from fixings.models import Heartbeat, Publication
+from fixings.models import Heartbeat, OpenRun, Publication, Run
 from monitoring import broker
 from monitoring.kinds import KINDS
 from monitoring.troubles import troubles
@@ -80,14 +80,15 @@ def _progress() -> Iterator[GaugeMetricFamily]:
 
 
 def _publications() -> Iterator[GaugeMetricFamily]:
-    own = Publication.objects.filter(benchmark=OuterRef("pk"), revision=1).order_by("-fixing_date", "-pk")
+    # From the runs, whose index gives each benchmark's latest at once.
+    unfinished = list(OpenRun.objects.values_list("pk", flat=True))
+    own = Run.objects.filter(benchmark=OuterRef("pk"), revision=1).exclude(pk__in=unfinished).order_by("-fixing_date")
     latest = list(Benchmark.objects.values_list(Subquery(own.values("pk")[:1]), flat=True))
-    rows = Publication.objects.filter(pk__in=filter(None, latest)).order_by("benchmark__key")
-    when = _gauge("publication_timestamp_seconds", "When its latest day was published", labels=["benchmark"])
+    published = Publication.objects.filter(determination__run__in=[pk for pk in latest if pk])
+    rows = published.values_list("benchmark__key", "determination__run__publish_at").annotate(last=Max("published_at"))
+    when = _gauge("publication_timestamp_seconds", "When its latest whole day was published", labels=["benchmark"])
     delay = _gauge("publication_delay_seconds", "How long after its time that was", labels=["benchmark"])
-    for key, published_at, due_at in rows.values_list(
-        "benchmark__key", "published_at", "determination__run__publish_at"
-    ):
+    for key, due_at, published_at in rows:
         when.add_metric([key], published_at.timestamp())
         delay.add_metric([key], (published_at - due_at).total_seconds())
     yield from (when, delay)

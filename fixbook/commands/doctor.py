@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
-from backtests import tasks
 from calculations.errors import Refusal
 from fixbook.celery import ERRANDS, app
 from fixbook.commands.arguments import add_format
@@ -24,7 +23,7 @@ def run(options: Namespace) -> None:
             validate_email(options.mail_to)
         except ValidationError:
             raise Refusal("--mail-to must be one e-mail address.") from None
-    found = examine(app, [QUEUE, *ERRANDS, tasks.QUEUE], options.mail_to)
+    found = examine(app, [QUEUE, *ERRANDS], options.mail_to)
     rows = [(name, finding.state, finding.found, finding.advice) for name, finding in found]
     if options.format == "table":
         _print_lines(rows)

@@ -4,6 +4,7 @@ from celery import Celery
 from django.conf import settings
 from django.core.mail import get_connection, send_mail
 
+from backtests import tasks
 from fixings.clock import now
 from fixings.models import Bookmark
 from fixings.schedule import is_alive
@@ -29,6 +30,9 @@ def workers(app: Celery, queues: Sequence[str]) -> Iterator[Finding]:
     if unserved := [queue for queue in queues if queue not in served]:
         which = f"serves {', '.join(unserved)}" if served else "answers"
         yield failed(f"No worker {which}.", "Start `fixbook worker`.")
+    elif tasks.QUEUE not in served:
+        # No publication depends on it, and at its low priority it may be slow to answer.
+        yield warning("No worker answers for the back-tests.", "Start `fixbook worker --queue backtests`.")
     else:
         yield ok("Workers serve the fixings and the back-tests.")
 

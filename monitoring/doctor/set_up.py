@@ -1,9 +1,7 @@
 from collections.abc import Iterator
-from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.checks import run_checks
-from django.http.request import validate_host
 from django.utils import timezone
 
 from benchmarks.models import Family
@@ -17,19 +15,12 @@ def settings_found() -> Iterator[Finding]:
     for message in messages:
         if message.is_serious():
             yield failed(f"{message.id}: {message.msg}", message.hint or "Run `fixbook check --deploy`.")
-    site = urlsplit(settings.SITE_URL)
     if codes := sorted(str(each.id) for each in messages if not each.is_serious()):
-        advice = (
-            "`fixbook check --deploy` explains each."
-            if site.scheme == "https"
-            else "Set FIXBOOK_URL to the site's https address."
-        )
-        yield warning(f"Django's deployment checks warn: {', '.join(codes)}.", advice)
+        yield warning(f"Django's deployment checks warn: {', '.join(codes)}.", "`fixbook check --deploy` explains.")
     elif not messages:
         yield ok("Django's deployment checks pass.")
-    host = site.hostname or ""
-    if not validate_host(f"[{host}]" if ":" in host else host, settings.ALLOWED_HOSTS):
-        yield failed("The pages do not answer to the host of FIXBOOK_URL.", "Add it to FIXBOOK_HOSTS.")
+    if not settings.SITE_URL.startswith("https://"):
+        yield warning("The site is served over plain HTTP.", "Behind a TLS proxy, set FIXBOOK_URL to its address.")
     if not settings.METRICS_TOKEN:
         yield warning("The metrics are off.", "Set FIXBOOK_METRICS_TOKEN: nothing else reports a lost database.")
 
@@ -41,7 +32,7 @@ def recipients() -> Iterator[Finding]:
         kind.code
         for kind in KINDS.values()
         if not all(
-            any(grant.role in kind.roles and grant.covers(key) for grant in grants) for key in families or [None]
+            any(grant.role in kind.roles and grant.covers(key or None) for grant in grants) for key in families or [""]
         )
     ]
     if unheard:

@@ -71,6 +71,7 @@ def send_daily(market, after_close):
 @pytest.mark.parametrize(
     ("usually", "at_risk", "missing"), [(10, None, 150), (170, None, 200), (225, None, 240), (-100, -70, 150)]
 )
+@pytest.mark.once
 def test_a_source_is_judged_by_its_habit(market, usually, at_risk, missing):
     close = send_daily(market, usually * SECOND)
     assert open_at(close - 29 * MINUTE) == open_at(close + ((at_risk or missing) - 1) * SECOND) == []
@@ -129,6 +130,7 @@ def test_a_silent_schedule_is_mailed_once_with_no_help_from_it(market, people):
     assert (Alert.objects.count(), len(told())) == (2, 3)
 
 
+@pytest.mark.once
 def test_days_that_were_never_run_are_overdue_and_share_a_mail(market, people):
     at = market.times(KEY, WEDNESDAY).late_after + SECOND
     assert open_at(at) == ["publication-overdue"] * 3
@@ -202,6 +204,7 @@ def test_a_failed_verification_stands_until_one_passes(market, people):
     assert open_at(SET_UP) == []
 
 
+@pytest.mark.once
 def test_a_missed_checkpoint_stands_until_the_log_is_signed(market, people, settings):
     key, times = settings.FIXBOOK_HOME / "keys" / "log-signing-key", market.times(KEY, MONDAY)
     key.rename(lost := key.with_name("lost"))
@@ -226,6 +229,7 @@ def test_a_kind_that_breaks_hides_no_other_and_clears_nothing(market, monkeypatc
     assert {each.code for each in Alert.objects.filter(cleared_at=None)} == {"schedule-failing", "schedule-silent"}
 
 
+@pytest.mark.once
 def test_pages_keep_to_roles_and_families(market, people, person, client):
     Bookmark.objects.create(benchmark=Benchmark.objects.get(), fault="Broken")
     watch(SET_UP + 2 * MINUTE)
@@ -258,7 +262,7 @@ def test_metrics_need_the_token_and_no_watcher(market, client, settings):
         ("hold", KEY, "waterfall"): 1,
         ("schedule-silent", "", ""): 1,
     }
-    assert found["fixbook_publication_timestamp_seconds", KEY] == times.publish_at.timestamp()
+    assert found["fixbook_publication_timestamp_seconds", KEY] == market.times(KEY, MONDAY).publish_at.timestamp()
     assert (found["fixbook_database_up",], Alert.objects.count()) == (1, 0)
     named = set(re.findall(r"fixbook_\w+", (ROOT / "deploy/alerts.yml").read_text()))
     assert named - {place[0] for place in found} == {"fixbook_broker_up"}

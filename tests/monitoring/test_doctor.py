@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from audit import checkpoints, keys, log
 from audit.notes import Head, sign
+from backtests import tasks
 from benchmarks.models import Benchmark
 from calculations.errors import Refusal
 from fixbook.celery import app
@@ -67,8 +68,7 @@ def test_settings(settings, monkeypatch):
     settings.SECRET_KEY = "short"
     assert "warning: Django's deployment checks warn: security.W009" in found("settings")
     monkeypatch.setattr(doctor.set_up, "run_checks", lambda **_: [checks.Error("Wrong.", id="a.E1")])
-    settings.SITE_URL = "https://elsewhere.example.org"
-    assert found("settings").startswith("failed: a.E1: Wrong.; failed: The pages do not answer")
+    assert found("settings").startswith("failed: a.E1: Wrong.; warning: The site is served over plain HTTP")
 
 
 def test_migrations(db):
@@ -112,7 +112,8 @@ def test_workers(settings):
 
     assert state(None) == ("failed", "No worker answers.")
     assert state({"one": [{"name": "a"}]}) == ("failed", "No worker serves b.")
-    assert state({"one": [{"name": "a"}], "two": [{"name": "b"}]})[0] == "ok"
+    assert state({"one": [{"name": "a"}], "two": [{"name": "b"}]})[0] == "warning"
+    assert state({"one": [{"name": name} for name in ("a", "b", tasks.QUEUE)]})[0] == "ok"
 
 
 def test_the_schedule_input_folders_and_recipients(market, settings, person):

@@ -15,6 +15,7 @@ _HARMLESS = (
     *("the database system is starting up", "the database system is shutting down", "too many clients"),
     *("database is locked", "unable to open database file", "file is not a database", "no such table"),
     *("is append-only", "permission denied", "access denied", "certificate verify failed", "no space left on device"),
+    "no such file or directory",
     *("no longer matches its digest", "signing key is missing", "does not follow from", "cannot be trusted"),
 )
 _PRIVATE = re.compile(

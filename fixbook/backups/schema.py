@@ -52,7 +52,7 @@ def _drop_tables() -> None:
 
 def _migrate_to(migrations: Iterable[tuple[str, str]] | None = None) -> ProjectState:
     """By default to the last. It installs no trigger, and adds no content type."""
-    executor = MigrationExecutor(connection, lambda action, *_: action == "apply_success" and _settle())
+    executor = MigrationExecutor(connection, lambda action, *_: _settle() if action == "apply_success" else None)
     graph = executor.loader.graph
     wanted = set(graph.nodes if migrations is None else migrations)
     plan = [step for step in executor.migration_plan(graph.leaf_nodes()) if (step[0].app_label, step[0].name) in wanted]

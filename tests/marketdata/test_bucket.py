@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.files.storage import default_storage
+from django.test import Client
 from django.urls import reverse
 
 from backtests import services, working
@@ -53,7 +54,7 @@ def client_of_this_process(_):
     return id(default_storage.connection), fetch("inputs", keep("inputs", b"forked"))
 
 
-def test_all_that_is_stored_works_in_a_bucket(staff, market, s3, fixbook, client, settings, small_parts):
+def test_all_that_is_stored_works_in_a_bucket(staff, market, s3, store_in, fixbook, client, settings, small_parts):
     by, at = staff["operator"], market.times(SONIA, TUESDAY).publish_at + timedelta(minutes=5)
     for day in (MONDAY, TUESDAY):
         market.live_day(SONIA, day)
@@ -80,6 +81,15 @@ def test_all_that_is_stored_works_in_a_bucket(staff, market, s3, fixbook, client
     backtest.refresh_from_db()
     assert "4.100" in str(backtest.table)
     assert {"backtests", "attachments"} <= folders(s3)
+    working_storage = settings.STORAGES
+    store_in(address(spare_port(), "rates"))
+    settings.MIDDLEWARE = [*settings.MIDDLEWARE, "marketdata.middleware.StorageOutage"]
+    (later := Client()).force_login(by)
+    page = later.get(letter.get_absolute_url())
+    assert (page.status_code, "cannot be reached" in page.text) == (503, True)
+    with pytest.raises(StorageFailed):
+        fixbook("replay --workers 2")
+    settings.STORAGES = working_storage
     backtest.uploads.clear()
     erase_attachments(case)
     assert not {"backtests", "attachments"} & folders(s3)

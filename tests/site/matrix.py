@@ -13,6 +13,8 @@ from governance.administration.accounts import grant_role
 from governance.administration.models import GrantProposal
 from governance.changes.models import Change
 from governance.models import Attachment, Case, Motion
+from monitoring.kinds import KINDS
+from monitoring.models import Alert
 from people.models import Role, RoleGrant, User
 
 NOBODY = set()
@@ -44,6 +46,9 @@ PAGES = {
     ("oidc-link", "oidc-unlink"): SIGNED_IN,
     ("account_login",): ANYONE,
     ("oidc", "openid_connect_callback", "mfa_authenticate"): NOBODY,  # steps of signing in, which tests/access takes
+    ("alerts", "alert"): INSIDERS | ADMIN,
+    ("metrics",): NOBODY,  # it knows a token, not roles
+    ("retention", "disposals:csv"): COMPLIANCE | {"auditor"},
     ("setup:proposal",): STAFF,
     ("setup:reset-factor",): ADMIN,
     ("logout", "admin:login"): NOBODY,  # one takes only a POST, and the other redirects
@@ -85,6 +90,8 @@ WORKFLOWS = {
     "audits": (READERS, KEEPERS, "add-finding", KEEPERS),
     "third-parties": (READERS, KEEPERS, "review", KEEPERS),
     "policies": (READERS, KEEPERS, "add-version", KEEPERS),
+    "legal-holds": (COMPLIANCE | {"auditor"}, COMPLIANCE, "propose-lifting", COMPLIANCE),
+    "disposals": (COMPLIANCE | {"auditor"}, COMPLIANCE, "withdraw", COMPLIANCE),
 }
 IN_ADMIN = {Benchmark: STAFF, MethodologyVersion: STAFF, Publication: STAFF, Change: READERS, Motion: READERS}
 
@@ -105,6 +112,10 @@ def proposal():
     auditor, admin = (User.objects.get(username=name) for name in ("auditor", "admin"))
     now = timezone.now()
     return GrantProposal.objects.first() or grant_role(auditor, Role.COMPLIANCE, "", now.date(), admin, now)
+
+
+def alert():
+    return Alert.objects.get_or_create(code=next(iter(KINDS)), key="any", defaults={"opened_at": timezone.now()})[0]
 
 
 def matrix():
@@ -136,6 +147,7 @@ def matrix():
     special |= {name: {"key": "venue-e", "number": 1} for name in ("mapping", "mapping-file", "edit-mapping")}
     special["backtest"] = {"number": Backtest.objects.first().pk}
     special["setup:proposal"] = {"number": proposal().pk}
+    special["alert"] = {"number": alert().pk}
     special["import"] = {"number": Import.objects.get().pk}
     special |= {f"distribution:{name}": {"number": Vendor.objects.first().pk} for name in ("vendor", "edit-vendor")}
     desk = {"key": DESK_KEY, "day": DeskDay.objects.filter(benchmark__key=DESK_KEY).latest("fixing_date").fixing_date}

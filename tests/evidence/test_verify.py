@@ -25,6 +25,8 @@ from fixings import holds
 from fixings.deliveries import withdraw
 from fixings.importing import withdraw_import
 from fixings.models import Import, Publication, Remark, Secret
+from governance.administration import proposals
+from governance.administration.models import GrantProposal
 from governance.administration.setting_up import set_policy
 from governance.chores import do_chores
 from governance.complaints.models import Complaint
@@ -43,6 +45,7 @@ LATER = NOW + timedelta(days=999)
 EDITS = {
     "User": ({"email": "other@example.org"}, "User “"),
     "RoleGrant": ({"starts_on": date(2001, 1, 1)}, "Role grant “|Membership “"),
+    "GrantProposal": ({"role": "admin"}, "Grant proposal “"),
     "LogEntry": ({"body": "{}"}, "Log entry [0-9]+ does not match its hash"),
     "LogNote": ({"reason": "Other."}, "title, reason or link of log entry"),
     "SigningKey": ({"adopted_at": LATER}, "Signing key “"),
@@ -124,6 +127,7 @@ def add_what_the_demo_lacks(staff):
         **figures,
         **given,
     )
+    proposals.propose(GrantProposal(user=staff["operator"], role="auditor", starts_on=NOW.date()), staff["admin"], NOW)
     verify_if_due(lambda: NOW)
 
 
@@ -133,6 +137,7 @@ def test_an_edit_of_each_kind_of_record_is_named(demo):
     kinds = {name for name, m in MODELS.items() if (hasattr(m, "sealed") or issubclass(m, Guarded))}
     cases = {each.model for each in WORKFLOWS.values()}
     # An attempt to reach a vendor is append-only, but too frequent for the log.
+    kinds -= {"Certificate", "DisposedFile"}  # they need records of five years ago: see tests/retention
     assert kinds - {"Case", "Attempt", *(model.__name__ for model in cases)} <= EDITS.keys()
     for name, (edit, words) in EDITS.items():
         with noticed(MODELS[name], words) as row:

@@ -35,8 +35,8 @@ def supervise(jobs: Iterable[Job]) -> None:
             start(job)
         while True:
             pid, status = os.wait()
-            job = running.pop(pid, None)  # as a container's first process, it is given orphans too
-            if job:
+            if pid in running:  # as a container's first process, it is given orphans too
+                job = running.pop(pid)
                 _logger.error("A worker ended with status %s, and is started again", os.waitstatus_to_exitcode(status))
                 time.sleep(1)
                 start(job)

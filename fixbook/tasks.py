@@ -20,7 +20,7 @@ from governance.chores import do_chores
 Work = Callable[[], None]
 
 
-def periodic(name: str, time_limit: int | None = LONGEST_SECONDS) -> Callable[[Work], Work]:
+def periodic(name: str, time_limit: int = LONGEST_SECONDS) -> Callable[[Work], Work]:
     """A task that runs in one process at a time."""
 
     def register(work: Work) -> Work:
@@ -66,6 +66,6 @@ def backtests() -> None:
     start_backtests(now())
 
 
-@periodic("fixbook.verify", time_limit=None)
+@periodic("fixbook.verify", time_limit=24 * 3600)
 def verify() -> None:
     verify_if_due(now)

@@ -11,7 +11,7 @@ SILENT_FOR = timedelta(seconds=20)
 _END_SILENT_HOLDER = """
     SELECT pid, pg_terminate_backend(pid) FROM pg_stat_activity
     WHERE datname = current_database() AND usename = current_user AND wait_event_type = 'Client'
-        AND state_change < clock_timestamp() - %s
+        AND state_change < clock_timestamp() - %s * interval '1 second'
         AND pid IN (
             SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity
             WHERE datname = current_database() AND wait_event_type = 'Lock'
@@ -25,6 +25,6 @@ def end_frozen_writer() -> None:
     if connection.vendor != "postgresql":
         return
     with connection.cursor() as cursor:
-        cursor.execute(_END_SILENT_HOLDER, [SILENT_FOR])
+        cursor.execute(_END_SILENT_HOLDER, [SILENT_FOR.total_seconds()])
         for pid, _ in cursor.fetchall():
             _logger.error("Ended database session %s, which held a lock in silence while others waited", pid)

@@ -18,7 +18,7 @@ from audit.models import Verification
 from fixings.clock import now
 from fixings.models import Bookmark, Publication
 from outbox.mail import queue_mail
-from tests.faults.machines import STEPS
+from tests.faults.machines import STEPS, TICK_SECONDS
 from tests.faults.timetable import LATE_AFTER
 
 RUN_STEPS = [step for step in STEPS if step != "verify"]
@@ -233,15 +233,12 @@ def hang_every_errand(rig, _):
 
 
 def _stay_down(rig, is_long_enough):
-    """Input still arrives. Beat runs on, and must not fill the queue."""
+    """Input still arrives."""
     missed = []
     while not is_long_enough(missed):
         missed.append(rig.take_round())
         rig.deliver()
     rig.move_to(missed[-1].publish_at + timedelta(hours=1))
-    time.sleep(0.8)
-    with Redis.from_url(rig.broker.url) as redis:
-        assert redis.llen("fixbook") <= 6
     rig.start()
     rig.mended()
     rig.await_publication()
@@ -252,17 +249,22 @@ def down_across_a_fixing(rig, _):
     for worker in rig.workers:
         worker.ask_to_stop()
     rig.wait(lambda: all(worker.has_stopped() for worker in rig.workers), "the workers to stop")
+    with Redis.from_url(rig.broker.url) as redis:  # beat runs on, and must not fill the queue
+        rig.wait(lambda: redis.llen("fixbook"), "a tick")
+        waiting = redis.llen("fixbook")
+        time.sleep(1.2 * TICK_SECONDS)
+        assert redis.llen("fixbook") == waiting
     _stay_down(rig, bool)
 
 
 def down_across_a_weekend(rig, _):
     for worker in rig.workers:
         worker.kill()
-    _stay_down(rig, lambda missed: missed and (missed[-1].day - missed[0].day).days > 2 and _had_weekend(missed))
+    _stay_down(rig, _span_a_weekend)
 
 
-def _had_weekend(missed):
-    return missed[-1].city == "london" and missed[-1].day.isocalendar().week != missed[0].day.isocalendar().week
+def _span_a_weekend(missed):
+    return len({each.day.isocalendar().week for each in missed}) > 1 and missed[-1].city == "london"
 
 
 def wrong_clock(machine, sign, rig, chance):

@@ -8,11 +8,13 @@ import pytest
 from audit import checkpoints, keys, log
 from audit.models import LogEntry
 from audit.notes import open_note
+from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
 from evidence.verifying import verify
-from fixings import actions
+from fixings import actions, queues, tasks
 from fixings.snapshot_secrets import secret_of
 from outbox import mail
+from tests import servers
 from tests.market import MONDAY, SET_UP, SONIA, TUESDAY, WEDNESDAY, at_level
 
 
@@ -57,3 +59,32 @@ def test_a_slow_mail_server_gets_one_short_turn(db, monkeypatch, mailoutbox):
     assert len(mailoutbox) == 2
     mail.send_due(SET_UP)
     assert len(mailoutbox) == 3
+
+
+@pytest.fixture
+def broker(settings):
+    with servers.redis() as settings.REDIS_URL:
+        queues._broker.cache_clear()
+        yield queues._broker()
+        queues._broker().close()
+        queues._broker.cache_clear()
+
+
+@pytest.mark.once
+def test_a_tick_sends_nothing_behind_waiting_work_and_a_benchmark_takes_one_slot(market, broker, monkeypatch):
+    monkeypatch.setattr(tasks.advance, "apply_async", lambda kwargs: broker.lpush(queues.QUEUE, kwargs["key"]))
+    tasks.start_what_is_due(Rulebook())
+    sent = broker.lrange(queues.QUEUE, 0, -1)
+    tasks.start_what_is_due(Rulebook())
+    assert broker.lrange(queues.QUEUE, 0, -1) == sent != []
+    broker.flushall()
+    tasks.start_what_is_due(Rulebook())
+    assert broker.lrange(queues.QUEUE, 0, -1) == sent
+
+    advanced = []
+    monkeypatch.setattr(tasks.schedule, "advance", lambda _, benchmark, __: advanced.append(benchmark.key))
+    with queues.turn(f"advance:{SONIA}"):
+        tasks.advance(key=SONIA)
+    assert advanced == []
+    tasks.advance(key=SONIA)
+    assert advanced == [SONIA]

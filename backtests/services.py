@@ -29,6 +29,8 @@ TESTERS = tuple(role for role in Role if role != Role.ADMIN)
 MOST_AT_ONCE = 3  # for one person
 # Each is called as a back-test finishes, in that transaction. A refusal fails the back-test.
 WHEN_FINISHED: list[Callable[[Backtest, Result, datetime], None]] = []
+# Each says whether a legal hold covers one.
+HOLDS: list[Callable[[Backtest], bool]] = []
 
 
 def request(question: Question, given: Given, by: User | None, at: datetime, title: str = "") -> Backtest:
@@ -109,6 +111,8 @@ def delete(backtest: Backtest, by: User) -> None:
     _require_may_end(backtest, by)
     if backtest.is_unfinished:
         raise Refusal("It has not ended. Cancel it first.")
+    if any(covers(backtest) for covers in HOLDS):
+        raise Refusal("A legal hold covers it, so it stays.")
     backtest.delete()
 
 

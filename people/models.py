@@ -60,7 +60,11 @@ class User(AbstractUser):
     @property
     def pseudonym(self) -> str:
         """How the log names this person. Without the salt it names no one."""
-        return salted_digest(self.salt, self.username)
+        return salted_digest(self.salt, self.username) if self.salt else self.username
+
+    def forget_name(self) -> None:
+        """The account is left with its pseudonym as its name, and no salt to try a guess with."""
+        self.username, self.salt = self.pseudonym, ""
 
     def sealed(self) -> dict[str, Any]:
         details = salted_digest(self.salt, f"{self.first_name}|{self.last_name}|{self.email}")

@@ -17,14 +17,15 @@ from retention.uses import years_before
 _AT_ONCE = 500
 
 
-def due_backtests(holds: Holds, at: datetime) -> list[int]:
-    def is_held(each: Backtest) -> bool:
-        question = each.question
-        on_days = (holds.on_days(key, question.first, question.last) for key in question.keys)
-        return bool(holds.on_work_of(each.requested_by_id)) or any(on_days)
+def is_held(holds: Holds, backtest: Backtest) -> bool:
+    question = backtest.question
+    on_days = (holds.on_days(key, question.first, question.last) for key in question.keys)
+    return bool(holds.on_work_of(backtest.requested_by_id)) or any(on_days)
 
+
+def due_backtests(holds: Holds, at: datetime) -> list[int]:
     ended = Backtest.objects.filter(ended_at__lte=years_before(at, 1)).defer("document", "table")
-    return [each.pk for each in ended if not (holds.in_force and is_held(each))]
+    return [each.pk for each in ended if not (holds.in_force and is_held(holds, each))]
 
 
 def due_mail(holds: Holds, at: datetime) -> QuerySet[Mail]:

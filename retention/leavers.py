@@ -76,6 +76,7 @@ def erase(person: User, by: User, at: datetime) -> list[int]:
     person.first_name, person.last_name, person.email = _NO_NAME, str(person.pk), ""
     person.is_active, person.last_login = False, None
     person.set_unusable_password()
+    person.forget_name()
     person.save()
     log.record(ERASED, person, by, at)
     return positions

@@ -15,6 +15,7 @@ from fixings.runs import fixing_of
 from governance.cases import File
 from governance.errors.models import ErrorCase
 from governance.errors.workflow import HANDLERS, UNDECIDED, workflow
+from marketdata.disposed import require_kept
 from marketdata.exclusions import Exclusion, described, matching
 from marketdata.inputs import rows_of
 from marketdata.reading import SOURCE_COLUMN
@@ -126,6 +127,7 @@ def exclude_rows(
     if not (words := described(exclusion, zone)):
         raise Refusal("Say which rows: fill in at least one of the fields.")
     read = {pin["delivery"] for pin in run.inputs}
+    require_kept(run.inputs, run)
     rows, _ = rows_of([pin for pin in amended_inputs(case, run) if pin["delivery"] in read])
     if not (count := int(matching(rows, exclusion).sum()) if rows else 0):
         raise Refusal(f"No row that is left of the run's input has {words}.")

@@ -19,9 +19,10 @@ from evidence.receipts import receipt_of
 from evidence.verifying import Differs, verify
 from fixbook.demo.accounts import vote_through
 from fixings import drop_folder, importing
-from fixings.models import Import, RefusedFile
+from fixings.models import Delivery, Import, RefusedFile
 from governance.administration import accounts
 from governance.chores import do_chores
+from governance.errors import amending
 from marketdata.reading import Hints
 from marketdata.storage import keep, stored_name
 from outbox.mail import send_due
@@ -38,7 +39,7 @@ from tests.retention.keeping import LATER, files_of, stored
 once = pytest.mark.once
 
 
-def test_two_people_dispose_and_everything_then_says_so(keeping, market, fixbook):
+def test_two_people_dispose_and_everything_then_says_so(keeping, market, fixbook, client):
     keeping.hold("benchmark", benchmark=Benchmark.objects.get(key=SONIA), first=TUESDAY)
     disposal = keeping.proposed()
     assert [place for place, *_ in disposal.files] == files_of(MONDAY)
@@ -59,6 +60,11 @@ def test_two_people_dispose_and_everything_then_says_so(keeping, market, fixbook
     assert receipt_of(market.publication(SONIA, MONDAY, "3Y"))["value"] == "4.100"
     write_export(export := BytesIO(), MONDAY, TUESDAY, None, LATER)
     assert zipfile.ZipFile(export).read("disposed.csv").count(b"2031-06-02") == 2
+    client.force_login(keeping.first["by"])
+    for day, is_gone in ((MONDAY, True), (TUESDAY, False)):
+        value = market.determination(SONIA, day, "3Y")
+        for record in (value, value.run, Delivery.objects.get(pk=value.run.inputs[0]["delivery"])):
+            assert ("was disposed of on 2031-06-02" in client.get(record.get_absolute_url()).text) == is_gone
     tested = fixbook(f"backtest {SONIA} --from {MONDAY} --to {TUESDAY} --format csv --workers 1")
     assert "1 day left out, as the input was disposed of on 2031-06-02" in tested.err
     assert (str(MONDAY) in tested.out, str(TUESDAY) in tested.out) == (False, True)
@@ -82,7 +88,7 @@ def test_the_period_runs_from_the_last_use(keeping, errors):
 
 
 @once
-def test_imports_that_serve_and_refusals_on_the_board_stay(keeping, staff):
+def test_imports_that_serve_and_refusals_on_the_board_stay(keeping, staff, client):
     rulebook, operator = Rulebook(), staff["operator"]
     history = [("old.csv", b"date,tenor,value\n2026-02-02,3Y,4.1\n")]
     importing.import_history(rulebook, rulebook.benchmark(SONIA), history, Hints(), None, SET_UP)
@@ -93,6 +99,8 @@ def test_imports_that_serve_and_refusals_on_the_board_stay(keeping, staff):
     drop_folder.mark_seen(refused, operator, SET_UP)
     keeping.dispose()
     assert stored(places) == []
+    client.force_login(operator)
+    assert all("was disposed of on" in client.get(e.get_absolute_url()).text for e in (refused, Import.objects.get()))
     assert "6 files were disposed of" in verify()
 
 
@@ -155,7 +163,7 @@ def test_a_forged_certificate_fails(keeping):
 
 def test_a_leaver_loses_their_details_and_the_log_still_verifies(keeping, staff):
     admin = {"by": staff["admin"], "at": SET_UP}
-    user = User(username="u17", first_name="Okapi", email="okapi@example.org", password="!")
+    user = User(username="okapi", first_name="Okapi", email="okapi@example.org", password="!")
     accounts.create_account(user, None, SET_UP)
     SocialAccount.objects.create(user=user, provider="oidc", uid="okapi")
     Authenticator.objects.create(user=user, type="totp", data={"secret": "okapi"})
@@ -197,3 +205,14 @@ def test_the_pages_from_preview_to_approval(keeping, staff, client):
         take(client, staff["compliance-2"], disposal, "approve", reason="Agreed.")
     assert disposal.state == "removing"
     assert all(place in listed for day in (MONDAY, TUESDAY) for place in files_of(day))
+
+
+@once
+def test_a_day_without_its_input_cannot_be_corrected(keeping, errors):
+    keeping.dispose()
+    errors.at = LATER
+    case = errors.report()
+    with pytest.raises(Refusal, match="disposed of on 2031-06-02"):
+        amending.exclude_rows(case, tenor="3Y", reason="Wrong.", **errors.operator)
+    with pytest.raises(Refusal, match="disposed of on 2031-06-02"):
+        errors.recalculated(case)

@@ -91,7 +91,7 @@ def test_who_places_and_lifts_one(keeping, staff, person):
     assert hold.closed_at is None
 
 
-def test_working_material_goes_after_a_year_unless_it_is_held(keeping):
+def test_working_material_goes_after_a_year_unless_it_is_held(keeping, staff):
     backtest = backtests.request(Question((SONIA,), MONDAY, TUESDAY, "00"), Given(), None, SET_UP)
     backtests.end(backtest, Backtest.Stage.FINISHED, SET_UP)
     Mail.objects.all().delete()
@@ -106,5 +106,7 @@ def test_working_material_goes_after_a_year_unless_it_is_held(keeping):
     assert left_at(SET_UP + timedelta(days=364)) == (1, 2, 1)
     hold = keeping.hold("benchmark", **benchmark(SONIA), last=MONDAY)
     assert left_at(LATER) == (1, 2, 0)
+    with pytest.raises(Refusal, match="legal hold"):
+        backtests.delete(Backtest.objects.get(), staff["operator"])
     keeping.lift(hold)
     assert left_at(LATER) == (0, 1, 0)

@@ -40,7 +40,7 @@ def set_password(user: User, *, hashed: str, reason: str, by: User | None, at: d
     """It ends the account's sessions."""
     with log.changing():
         require_admin(by, at, "set a password")
-        require_another(user, by, "sets their own password here, but under their name at the top of the page")
+        require_another(user, by, "sets their own password without giving the old")
         user.refresh_from_db()
         if _needs_guarding(user, by, at) and user.password_set_by != by and not factors_of(user).exists():
             raise NotPermitted(

@@ -9,7 +9,7 @@ from django.core.files.storage import default_storage
 from backtests.plans import Pin
 from calculations.rows import Rows
 from marketdata.pins import rows_of
-from marketdata.storage import keep
+from marketdata.storage import StorageFailed, keep
 
 
 class StoredInputs:
@@ -34,7 +34,7 @@ class Uploads:
 
 
 def _remove(folder: str) -> None:
-    with suppress(OSError):
+    with suppress(OSError, StorageFailed):
         folders, files = default_storage.listdir(folder)
         for name in folders:
             _remove(f"{folder}/{name}")

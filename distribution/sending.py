@@ -23,10 +23,8 @@ from distribution.vendors import secret_of
 from fixings.clock import Clock
 from marketdata.storage import WholeFileStorage
 from outbox.queueing import claim
-from pages.states import Awaiting
-from people.models import Role
 
-_FIRST_WAIT, _LONGEST_TURN, _ALERT_AFTER_ATTEMPTS = timedelta(seconds=15), timedelta(seconds=10), 5
+_FIRST_WAIT, _LONGEST_TURN = timedelta(seconds=15), timedelta(seconds=10)
 _TIMEOUT_SECONDS, _AT_ONCE = 5, 100
 _logger = logging.getLogger(__name__)
 
@@ -125,12 +123,3 @@ def _write(folder: str, name: str, content: bytes, headers: dict[str, str]) -> t
     )
     storage.save(name, ContentFile(content))
     return True, f"Wrote {name}"
-
-
-def failing_vendors() -> list[tuple[Role, Awaiting]]:
-    failing = Dispatch.objects.filter(next_attempt_at__isnull=False, attempts__gte=_ALERT_AFTER_ATTEMPTS)
-    vendors = Vendor.objects.filter(active=True, pk__in=failing.values("vendor"))
-    return [
-        (Role.ADMIN, Awaiting("A vendor is not getting its messages", each.name, each.get_absolute_url(), urgent=True))
-        for each in vendors
-    ]

@@ -1,4 +1,4 @@
-"""Verifies once a night. While the last check has failed, it is at the top of compliance's inbox, and so is mailed."""
+"""Verifies once a night. While the last check has failed, an alert is open."""
 
 import logging
 from contextlib import suppress
@@ -10,9 +10,6 @@ from audit.models import Verification
 from calculations.errors import Refusal
 from evidence.verifying import verify
 from fixings.clock import Clock
-from governance.inbox import ALERTS
-from pages.states import Awaiting
-from people.models import Role
 
 PASSED = register("verification.passed", "Nightly verification passed")
 FAILED = register("verification.failed", "Nightly verification failed", confidential=True)
@@ -48,14 +45,3 @@ def verify_if_due(clock: Clock) -> None:
                 log.record(FAILED if check.finding else PASSED, check, None, check.finished_at, check.finding)
     if check.finding:
         _logger.error("The nightly verification failed. /audit/verifications/ has the finding.")
-
-
-def _alerts() -> list[tuple[Role, Awaiting]]:
-    last = Verification.objects.exclude(finished_at=None).order_by("night").last()
-    if last is None or not last.finding:
-        return []
-    what = f"The records failed their check against the log on {last.night}"
-    return [(Role.COMPLIANCE, Awaiting(what, "Find out why", last.get_absolute_url(), last.night, urgent=True))]
-
-
-ALERTS.append(_alerts)

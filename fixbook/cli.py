@@ -25,6 +25,7 @@ COMMANDS = {
     "init": (Needs.DJANGO, "Create or upgrade the database and keys"),
     "demo": (Needs.DJANGO, "Set up a simulated installation and serve it"),
     "add-user": (Needs.INSTALLATION, "Create an account with its roles"),
+    "reset-factor": (Needs.INSTALLATION, "Reset an account's second factor"),
     "add-source": (Needs.INSTALLATION, "Register a source of market data"),
     "serve": (Needs.INSTALLATION, "Serve the web application; without Redis, run the schedule too"),
     "worker": (Needs.INSTALLATION, "Run a Celery worker"),

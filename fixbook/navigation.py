@@ -8,6 +8,7 @@ from django.urls import reverse
 from backtests.services import TESTERS
 from fixbook.models import Demo
 from fixings.desk.people import DESK_READERS
+from monitoring.views import ALERT_READERS
 from people.models import ANY_ROLE, INSIDERS, User
 
 _PUBLIC = (
@@ -25,6 +26,7 @@ _BY_ROLE = (
     ("Input", "inputs", INSIDERS),
     ("Back-tests", "backtests", TESTERS),
     ("Governance", "governance", ANY_ROLE),
+    ("Alerts", "alerts", ALERT_READERS),
     ("Log", "log", ANY_ROLE),
 )
 

@@ -16,6 +16,7 @@ from fixings.queues import turn
 from fixings.tasks import LONGEST_SECONDS, start_what_is_due
 from fixings.watchdog import end_frozen_writer
 from governance.chores import do_chores
+from monitoring.alerts import watch
 
 Work = Callable[[], None]
 
@@ -50,6 +51,7 @@ def watchdog() -> None:
 
 @periodic("fixbook.chores")
 def chores() -> None:
+    watch(now())  # first, so that a hold is mailed as an alert, and not again as work
     do_chores(now())
     sweep_strays(Rulebook(), now)
     keep_up(now())

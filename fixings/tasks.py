@@ -24,5 +24,5 @@ def start_what_is_due(rulebook: Rulebook) -> None:
 def advance(*, key: str) -> None:
     with turn(f"advance:{key}") as is_ours:
         if is_ours:
-            rulebook = Rulebook()
+            rulebook = Rulebook(key)
             schedule.advance(rulebook, rulebook.benchmark(key), now)

@@ -19,8 +19,6 @@ from pages.states import Awaiting
 from people.models import Role, User
 
 REMIND_EVERY = timedelta(days=3)
-# What awaits everyone with a role, from outside governance.
-ALERTS: list[Callable[[], list[tuple[Role, Awaiting]]]] = []
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,6 @@ class Alerted:
     item: Awaiting
     roles: tuple[Role, ...]
     family_key: str
-    about: str  # the page of the record that it concerns
 
 
 OPEN_ALERTS: list[Callable[[], list[Alerted]]] = []
@@ -50,8 +47,6 @@ class Inboxes:
             each for workflow in WORKFLOWS.values() for find in workflow.reminders for each in find(today)
         ]
         self._open = [each for find in OPEN_ALERTS for each in find()]
-        alerted = {each.about for each in self._open}
-        self._alerts = [(role, item) for find in ALERTS for role, item in find() if item.path not in alerted]
         self._today = today
 
     def of(self, user: User) -> list[Awaiting]:
@@ -60,7 +55,6 @@ class Inboxes:
 
     def work_of(self, user: User) -> list[Awaiting]:
         items = board.awaiting(user) if user.current_grants else []
-        items += [item for role, item in self._alerts if user.may([role])]
         items += [item for user_id, item in self._reminders if user_id == user.pk]
         for electorate in self._electorates:
             motion = electorate.motion

@@ -127,7 +127,6 @@ def for_inboxes() -> list[inbox.Alerted]:
             Awaiting(alert.kind.title, alert.subject, alert.get_absolute_url(), urgent=alert.kind.urgent),
             alert.kind.roles,
             alert.family_key,
-            alert.path,
         )
         for alert in Alert.objects.filter(cleared_at=None)
     ]

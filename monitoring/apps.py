@@ -4,8 +4,6 @@ from django.apps import AppConfig
 from django.conf import settings
 from django.db.models.signals import post_save
 
-_REQUEST_LOG = "monitoring.events.log_requests"
-
 
 class MonitoringConfig(AppConfig):
     name = "monitoring"
@@ -14,9 +12,6 @@ class MonitoringConfig(AppConfig):
         events = import_module("monitoring.events")
         import_module("governance.inbox").OPEN_ALERTS.append(import_module("monitoring.alerts").for_inboxes)
         post_save.connect(events.log_entry, "audit.LogEntry")
-        # Outermost, so that it sees the requests that other middleware refuses.
-        if _REQUEST_LOG not in settings.MIDDLEWARE:
-            settings.MIDDLEWARE = [_REQUEST_LOG, *settings.MIDDLEWARE]
         if settings.IS_SERVICE:
             events.log_what_python_would_print()
             import_module("celery.signals").setup_logging.connect(events.keep_our_logging)

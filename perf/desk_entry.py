@@ -21,6 +21,7 @@ def measure(day: date, events: int) -> dict[str, list[float]]:
     from django.test import Client
 
     from benchmarks.rulebook import Rulebook
+    from fixbook.access import sessions
     from fixings.clock import stopped_at
     from fixings.deliveries import receive
     from fixings.desk import days, tape
@@ -45,6 +46,8 @@ def measure(day: date, events: int) -> dict[str, list[float]]:
     seconds: dict[str, list[float]] = {"entry": [], "preview": [], "panel": []}
     with patch("django.utils.timezone.now", lambda: now):
         client.force_login(User.objects.get(username="desk-head"))
+        sessions.begin(session := client.session, passed=True)
+        session.save()
         for number in range(ENTRIES):
             now += timedelta(seconds=1)
             text = f"10y bid {mid + Decimal(number % 9) / 1000} 50m"

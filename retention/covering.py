@@ -80,7 +80,9 @@ class Holds:
     """Read once, so make another after taking the write lock."""
 
     def __init__(self) -> None:
-        self.in_force = list(LegalHold.objects.filter(closed_at=None).select_related("matter").order_by("pk"))
+        self.in_force = list(
+            LegalHold.objects.filter(closed_at=None).select_related("matter", "benchmark", "family").order_by("pk")
+        )
         self.on_everything = next((_why(each) for each in self.in_force if each.scope == Scope.EVERYTHING), "")
 
     def on_days(self, key: str, first: date, last: date) -> str:

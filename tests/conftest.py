@@ -92,6 +92,7 @@ def fixbook(capsys, monkeypatch, tmp_path):
     """Runs a command in this process, on the test's database, and gives what it printed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(startup, "require_installation", lambda: None)
+    monkeypatch.setattr(startup.django, "setup", lambda: None)  # or the logs would go to this test's stream for good
 
     def run(line):
         name, *arguments = line.split()
@@ -132,6 +133,7 @@ def demo(db, monkeypatch):
 
 def pytest_addoption(parser):
     parser.addoption("--database-only", action="store_true", help="only the tests that use the test database")
+    parser.addoption("--pin-surface", action="store_true", help="add what is new to tests/surface.json")
 
 
 def pytest_collection_finish():

@@ -8,7 +8,7 @@ import tempfile
 _home = tempfile.mkdtemp(prefix="fixbook-tests-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
 for _name in [
-    name for name in os.environ if name.startswith("FIXBOOK_") or name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL")
+    name for name in os.environ if name.startswith(("FIXBOOK_", "DATABASE_")) or name in ("REDIS_URL", "EMAIL_URL")
 ]:
     del os.environ[_name]
 os.environ["FIXBOOK_HOME"] = _home

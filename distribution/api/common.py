@@ -80,7 +80,7 @@ def audience_of(request: HttpRequest) -> Audience:
 
 
 def find(key: str) -> tuple[Rulebook, Benchmark]:
-    rulebook = Rulebook()
+    rulebook = Rulebook(key)
     if key not in rulebook.benchmarks:
         raise HttpError(404, f"There is no benchmark {key}.")
     return rulebook, rulebook.benchmarks[key]

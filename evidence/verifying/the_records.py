@@ -242,7 +242,7 @@ def _check_governance() -> None:
         raise Differs(f"{_named(case)} is not in the log.")
 
 
-def _files(disposed: set[str] | None = None) -> Iterator[tuple[str, str, str]]:
+def named_files(disposed: set[str] | None = None) -> Iterator[tuple[str, str, str]]:
     """Those that must be in storage. The places of the rest are added to `disposed`."""
     indexed = _indexed_files()
     while chunk := list(islice(indexed, _AT_ONCE)):
@@ -267,7 +267,7 @@ def _indexed_files() -> Iterator[tuple[str, str, str]]:
 
 def _check_files() -> tuple[int, int]:
     count, disposed = 0, set[str]()
-    for place, digest, name in _files(disposed):
+    for place, digest, name in named_files(disposed):
         # A disposal may be under way, and have taken it only now.
         if is_sound(place, digest):
             count += 1

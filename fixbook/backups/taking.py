@@ -21,7 +21,7 @@ from audit.models import SigningKey
 from audit.notes import Signer
 from calculations.errors import Refusal
 from evidence.verifying import one_moment
-from evidence.verifying.the_records import _files
+from evidence.verifying.the_records import named_files
 from fixbook.backups import archive, key_files, tables
 from fixbook.backups.names import Names
 from marketdata.storage import DamagedFile, StorageFailed, opened
@@ -92,7 +92,7 @@ def _write(stream: IO[bytes], at: datetime) -> Taken:
             for name, model in models.items():
                 for number, part in enumerate(tables.dumped(model)):
                     writer.add(f"{archive.TABLES}/{name}/{number:06}.jsonl", BytesIO(part))
-            wanted.update(_named_files())
+            wanted.update(_wanted_files())
         # A file is stored before its record, so storage now holds all that the snapshot names, but for erasures.
         files = 0
         for name in _held_files():
@@ -136,9 +136,9 @@ def _one_moment_with_keys() -> Iterator[dict[str, bytes]]:
         time.sleep(_ROTATION_PAUSES[attempt])
 
 
-def _named_files() -> Iterator[str]:
+def _wanted_files() -> Iterator[str]:
     """But for those that were disposed of on the record."""
-    names = (each[0] for each in _files())
+    names = (each[0] for each in named_files())
     while chunk := set(islice(names, 400)):
         yield from chunk.difference(gone(chunk))
 
@@ -159,7 +159,7 @@ def _require_still_named(lacking: Names) -> None:
     """If the records name them no longer, they were erased after the snapshot, and a later one will do."""
     with log.changing():  # an erasure deletes its files before it commits
         pass
-    for name in _named_files():
+    for name in _wanted_files():
         lacking.discard(name)
     if len(lacking):
         raise _ErasedMeanwhile

@@ -90,6 +90,7 @@ INSTALLED_APPS = [
     "fixbook",
 ]
 MIDDLEWARE = [
+    "monitoring.events.log_requests",  # outermost, so that it sees the requests that others refuse
     "fixbook.access.transport.transport",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -104,6 +105,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "marketdata.middleware.StorageOutage",
 ]
 ROOT_URLCONF = "fixbook.urls"
 TEMPLATES = [

@@ -15,9 +15,10 @@ from benchmarks.models import Family, Notice
 from benchmarks.notices import issue_notice
 from calculations.errors import Refusal
 from distribution.models import Attempt, Dispatch, Vendor
-from distribution.sending import failing_vendors
 from distribution.vendors import secret_text, set_vendor
 from fixbook.tasks import distribute
+from monitoring.alerts import watch
+from monitoring.models import Alert
 from tests.distribution.calling import example
 from tests.market import ADJUSTED, CURVE, MONDAY, SECOND, SET_UP, SONIA, put_people_on_the_log
 from tests.servers import spare_port
@@ -96,11 +97,16 @@ def test_a_webhook_is_signed_sent_once_and_recorded(market, admin, receiver, cli
     assert "agree" in fixbook("verify").out
 
 
+def failing_vendors():
+    watch(timezone.now())
+    return list(Alert.objects.filter(code="vendor-failing", cleared_at=None))
+
+
 def test_a_failure_is_retried_ever_more_slowly_and_keeps_the_order(vendor, receiver, clock):
     vendor()
     announce("First", "Second")
+    assert failing_vendors() == []
     for receiver.status, wait in zip((500, 302, 404, 429, 503), (15, 30, 60, 120, 240), strict=True):
-        assert failing_vendors() == []
         distribute()
         clock.shift((wait - 1) * SECOND)
         distribute()

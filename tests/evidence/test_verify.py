@@ -35,6 +35,8 @@ from governance.models import Attachment, Body, Case, Motion, Purpose, Vote
 from governance.workflow import WORKFLOWS
 from marketdata.inputs import RECEIVED, TABLES
 from marketdata.storage import stored_name
+from monitoring.alerts import watch
+from monitoring.kinds import KINDS
 from tests.conftest import NOW
 from tests.governance.complaints.conftest import advance, complaint  # noqa: F401
 from tests.market import CURVE, MONDAY, SET_UP, SONIA, TUESDAY, Market, put_people_on_the_log
@@ -229,14 +231,16 @@ def test_it_runs_once_a_night_and_alerts_compliance_until_it_passes(market, pers
         verify_if_due(lambda at=at: at)
     # The two accounts were made behind the product's back.
     assert "is not in the log" in Verification.objects.get().finding
-    do_chores(SET_UP)
-    assert [(each.to, "failed their check" in each.body) for each in mail.outbox] == [([compliance.email], True)]
-    assert "failed their check" in client.get("/inbox/").text
+    watch(SET_UP)
+    title = KINDS["verification-failed"].title
+    assert [each.to for each in mail.outbox if title in each.body] == [[compliance.email]]
+    assert title in client.get("/inbox/").text
     assert "is not in the log" in client.get("/audit/verifications/").text
 
     put_people_on_the_log()
     verify_if_due(lambda: SET_UP + timedelta(hours=21))
-    assert (Verification.objects.count(), "failed their check" in client.get("/inbox/").text) == (2, False)
+    watch(SET_UP + timedelta(seconds=1))
+    assert (Verification.objects.count(), title in client.get("/inbox/").text) == (2, False)
 
 
 @pytest.mark.once

@@ -8,6 +8,7 @@ import sys
 from contextlib import contextmanager
 from http.client import HTTPConnection
 
+from tests.access.people import enrol_in_browser
 from tests.conftest import PASSWORD
 from tests.servers import listening, running, spare_port, wait_for
 
@@ -70,4 +71,6 @@ def signed_in(browser, site, name):
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_role("button", name="Sign in").click()
     page.get_by_role("button", name="Sign out").wait_for()
+    if page.url.endswith("/accounts/factors/"):
+        enrol_in_browser(page)
     return page

@@ -99,7 +99,8 @@ def each_once(rig, names):
     from tests.faults.kinds import KINDS
     from tests.faults.sabotage import DAMAGE
 
-    for name, found, recovery in run(rig, names or KINDS, random.Random(0), None, _VERIFY_EVERY):
+    names = names or [name for name in KINDS if "weekend" not in name]  # the clock changes bring two weekends
+    for name, found, recovery in run(rig, names, random.Random(0), None, _VERIFY_EVERY):
         print(json.dumps([name, failures(found), {"recovery": recovery} | found]), flush=True)
     await_webhooks(rig)
     print(json.dumps(["at the end", failures(found := figures(rig)), found]), flush=True)

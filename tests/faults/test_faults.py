@@ -12,6 +12,7 @@ from tests.faults.kinds import KINDS
 from tests.faults.services import faketime_library
 
 pytestmark = [pytest.mark.installation, pytest.mark.xdist_group("faults")]
+FAULTS = [name for name in KINDS if "weekend" not in name]
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +33,7 @@ def outcome():
     return of
 
 
-@pytest.mark.parametrize("fault", [*KINDS, "down-as-clocks-go-forward", "down-as-clocks-go-back", "at the end"])
+@pytest.mark.parametrize("fault", [*FAULTS, "down-as-clocks-go-forward", "down-as-clocks-go-back", "at the end"])
 def test_every_value_is_published_once_and_nothing_is_lost(outcome, fault):
     failed, found = outcome(fault)
     assert failed == {}

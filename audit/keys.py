@@ -1,13 +1,12 @@
 """The log's signing key, the public half of each key that it has had, and the last checkpoint. They are files: whoever
 can rewrite the database must not be able to sign for it, to say whose signatures count, or to hide what was signed."""
 
-import os
 import secrets
-import tempfile
 from pathlib import Path
 
 from django.conf import settings
 
+from audit.files import written_whole
 from audit.notes import Signer, Verifier
 from calculations.errors import Refusal
 
@@ -33,11 +32,8 @@ def _write(name: str, text: str) -> None:
     """Whole or not at all, and for its owner alone."""
     try:
         _path(name).parent.mkdir(mode=0o700, exist_ok=True)
-        with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=_path(name).parent, delete=False) as draft:
-            draft.write(text)
-            draft.flush()
-            os.fsync(draft.fileno())
-        Path(draft.name).replace(_path(name))
+        with written_whole(_path(name)) as stream:
+            stream.write(text.encode())
     except OSError as error:
         raise NoKey(f"{_path(name)}: {error.strerror}.") from None
 

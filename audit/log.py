@@ -1,9 +1,9 @@
 """Writes the log. A service changes state and records it inside one `changing()` block."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from django.db import connection, transaction
 from django.db.models import QuerySet
@@ -16,6 +16,7 @@ from audit.models import LogEntry, LogNote
 from audit.tree import completed_by
 from people.models import User, new_salt, salted_digest
 
+Item = TypeVar("Item")
 FORMAT = 1
 _WRITE_LOCK = 0x466978626F6F6B  # "Fixbook"
 
@@ -43,6 +44,14 @@ def changing() -> Iterator[None]:
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
         yield
+
+
+def audibly(items: Iterable[Item]) -> Iterator[Item]:
+    """For a long loop under the write lock, whose holder is taken for frozen if the database hears nothing from it."""
+    for count, item in enumerate(items, 1):
+        if not count % 2000:
+            length()
+        yield item
 
 
 def length() -> int:

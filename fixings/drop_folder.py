@@ -6,6 +6,7 @@ its writer may only have paused.
 """
 
 import logging
+import re
 import secrets
 import shutil
 import time
@@ -173,8 +174,13 @@ def _set_aside(path: Path, size_read: int) -> None:
         path.parent.rename(taken / f"{path.parent.name}-{size_read}-{int(time.time())}")
 
 
+def _set_aside_in(folder: Path) -> list[Path]:
+    """A file server or a desktop may leave entries of its own there."""
+    return [each for each in _entries(folder / _TAKEN) if re.fullmatch(r"[0-9a-f]{32}-[0-9]+-[0-9]+", each.name)]
+
+
 def _taken(folder: Path) -> list[Path]:
-    return [path for aside in _entries(folder / _TAKEN) for path in _arrived(aside)]
+    return [path for aside in _set_aside_in(folder) for path in _arrived(aside)]
 
 
 def _has_grown(path: Path) -> bool:
@@ -184,7 +190,7 @@ def _has_grown(path: Path) -> bool:
 
 
 def _clear_taken(folder: Path) -> None:
-    for aside in _entries(folder / _TAKEN):
+    for aside in _set_aside_in(folder):
         if int(aside.name.rpartition("-")[2]) < time.time() - _KEPT_SECONDS and not any(
             map(_has_grown, _arrived(aside))
         ):

@@ -12,6 +12,9 @@ from redis import Redis, RedisError
 QUEUE = "fixbook"
 LEASE_SECONDS = 3.0
 SOCKET_OPTIONS = {"socket_connect_timeout": 5, "socket_timeout": 5, "socket_keepalive": True}
+_RENEW = (
+    "if (redis.call('get', KEYS[1]) or ARGV[1]) == ARGV[1] then redis.call('set', KEYS[1], ARGV[1], 'px', ARGV[2]) end"
+)
 _RELEASE = "if redis.call('get', KEYS[1]) == ARGV[1] then redis.call('del', KEYS[1]) end"
 
 
@@ -43,12 +46,14 @@ def turn(name: str) -> Iterator[bool]:
     def renew() -> None:
         while not done.wait(LEASE_SECONDS / 3):
             with suppress(RedisError):
-                _broker().set(key, token, px=milliseconds)
+                _broker().eval(_RENEW, 1, key, token, str(milliseconds))
 
-    threading.Thread(target=renew, daemon=True).start()
+    renewing = threading.Thread(target=renew, daemon=True)
+    renewing.start()
     try:
         yield True
     finally:
         done.set()
+        renewing.join()
         with suppress(RedisError):
             _broker().eval(_RELEASE, 1, key, token)

@@ -1,9 +1,13 @@
 """What is due and not done, by the database alone. So downtime and lost or repeated messages need no special case."""
 
 import logging
+import random
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+
+from django.db import Error as DatabaseFailure
+from django.db.models import Q
 
 from benchmarks.models import Benchmark
 from benchmarks.rulebook import Fixing, Rulebook
@@ -20,6 +24,7 @@ from fixings.snapshot_secrets import secret_of
 # Long enough to outlast a short outage before the window, and no longer, as the secret then exists to be stolen.
 COMMIT_AHEAD = timedelta(hours=12)
 SILENT_AFTER = timedelta(seconds=60)
+_FAILING_AT_ONCE = 2
 _DAY = timedelta(days=1)
 _logger = logging.getLogger(__name__)
 
@@ -44,11 +49,16 @@ def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
     }
 
     def is_due(benchmark: Benchmark) -> bool:
-        bookmark = bookmarks.get(benchmark.pk) or Bookmark()
+        try:
+            return has_work(benchmark, bookmarks.get(benchmark.pk) or Bookmark())
+        except DatabaseFailure:
+            raise
+        except Exception:
+            return True  # `advance` meets the same fault, and records it against this benchmark alone
+
+    def has_work(benchmark: Benchmark, bookmark: Bookmark) -> bool:
         return (
-            bool(bookmark.fault)
-            or benchmark.pk in to_publish
-            or drop_folder.has_files(benchmark.key)
+            drop_folder.has_files(benchmark.key)
             or any((benchmark.pk, fixing.date) not in drawn for fixing in _to_commit(rulebook, benchmark, at))
             or any(_to_run(rulebook, benchmark, bookmark.done_through, at))
             or any(
@@ -57,7 +67,12 @@ def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
             )
         )
 
-    return sorted(filter(is_due, rulebook.benchmarks.values()), key=lambda each: each.pk not in to_publish)
+    first = [each for each in rulebook.benchmarks.values() if each.pk in to_publish]
+    others = [each for each in rulebook.benchmarks.values() if each.pk not in to_publish]
+    failing = [each for each in others if each.pk in bookmarks and bookmarks[each.pk].fault]
+    sound = [each for each in others if each not in failing and is_due(each)]
+    # A failure can take a time-out, so only a few are tried in each round, and last.
+    return [*first, *sound, *random.sample(failing, min(len(failing), _FAILING_AT_ONCE))]
 
 
 def advance(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
@@ -74,7 +89,8 @@ def advance(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
         if fault != bookmark.fault:
             _logger.exception("The schedule could not advance %s", benchmark.key)
     if fault != bookmark.fault:
-        Bookmark.objects.filter(pk=bookmark.pk).update(fault=fault)
+        # What is mended for one is probably mended for all that failed alike, which then need not wait their turn.
+        Bookmark.objects.filter(Q(pk=bookmark.pk) if fault else Q(fault=bookmark.fault)).update(fault=fault)
     for derived in rulebook.derived_from(benchmark):
         advance(rulebook, derived, clock)
 

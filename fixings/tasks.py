@@ -26,3 +26,4 @@ def advance(*, key: str) -> None:
         if is_ours:
             rulebook = Rulebook(key)
             schedule.advance(rulebook, rulebook.benchmark(key), now)
+            schedule.beat(now())  # a tick waits behind a long queue, and the schedule is not silent meanwhile

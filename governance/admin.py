@@ -10,10 +10,10 @@ from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 
 from benchmarks.describing import parameters_of
 from benchmarks.models import Benchmark, MethodologyVersion
+from fixings import clock
 from fixings.models import Publication
 from governance import decisions
 from governance.changes.models import Change
@@ -150,7 +150,7 @@ class MotionAdmin(_ReadOnly):
             raise PermissionDenied
         if (motion := self.get_object(request, object_id)) is None:
             raise Http404
-        now = timezone.now()
+        now = clock.now()
         form = VoteForm(request.POST if request.method == "POST" else None, initial={"digest": motion.digest})
         if form.is_valid():
             with refusals_on(form):

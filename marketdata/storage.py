@@ -1,8 +1,6 @@
 """Files named by their SHA-256, through Django's storage API."""
 
 import hashlib
-import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -13,6 +11,7 @@ from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
 from audit.canonical import sha256
+from audit.files import written_whole
 from calculations.errors import Refusal
 
 
@@ -33,16 +32,8 @@ class WholeFileStorage(FileSystemStorage):
     def _save(self, name: str, content: File) -> str:
         path = Path(self.path(name))
         path.parent.mkdir(parents=True, exist_ok=True)
-        descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=".")
-        try:
-            with os.fdopen(descriptor, "wb") as stream:
-                stream.writelines(content.chunks())
-                stream.flush()
-                os.fchmod(descriptor, 0o640)
-                os.fsync(descriptor)
-            Path(draft).replace(path)
-        finally:
-            Path(draft).unlink(missing_ok=True)
+        with written_whole(path, 0o640) as stream:
+            stream.writelines(content.chunks())
         return name
 
 

@@ -48,10 +48,10 @@ def missing(rulebook: Rulebook, at: datetime) -> Iterator[Trouble]:
 
 
 def _last_call(fixing: Fixing, arrivals: "_Arrivals") -> datetime:
-    """Halfway from the close to the run; later for a source that is usually later, but a minute before the run."""
+    """Halfway from the close to the run; later for a source that is usually later, but before the run."""
     end, run_at = fixing.times.window_end, arrivals.run_at(fixing)
     usual = arrivals.habit(fixing, _after_close) or timedelta()
-    return min(end + max((run_at - end) / 2, usual + _LEEWAY), run_at - _LAST_CALL)
+    return min(end + max((run_at - end) / 2, usual + _LEEWAY), run_at - min(_LAST_CALL, (run_at - end) / 4))
 
 
 def _unsupplied(rulebook: Rulebook, arrivals: "_Arrivals", at: datetime) -> Iterator[Fixing]:

@@ -10,7 +10,6 @@ from django.db.models import QuerySet
 from audit import log
 from backtests.models import Backtest
 from outbox.models import Mail
-from people.models import User
 from retention.covering import Holds
 from retention.uses import years_before
 
@@ -29,11 +28,8 @@ def due_backtests(holds: Holds, at: datetime) -> list[int]:
 
 
 def due_mail(holds: Holds, at: datetime) -> QuerySet[Mail]:
-    """A message does not say what it is about, so any hold but one on a person keeps them all."""
-    if any(hold.person_id is None for hold in holds.in_force):
-        return Mail.objects.none()
-    held = User.objects.filter(pk__in=[hold.person_id for hold in holds.in_force])
-    return Mail.objects.filter(sent_at__lte=years_before(at, 1)).exclude(to__in=held.values("email"))
+    """A message does not say what it is about, and an address can change, so any hold keeps them all."""
+    return Mail.objects.none() if holds.in_force else Mail.objects.filter(sent_at__lte=years_before(at, 1))
 
 
 def _due_mail_files(holds: Holds, at: datetime) -> list[Path]:

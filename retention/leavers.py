@@ -42,7 +42,10 @@ def leavers(years: int, at: datetime) -> Iterator[Leaver]:
             found.append((person, last))
     if found:
         holds, busy = Holds(), _in_open_cases()
-        yield from (Leaver(each, last, holds.on_person(each) or busy.get(each.pk, "")) for each, last in found)
+        for each, last in found:
+            has_held_mail = holds.in_force and each.email and Mail.objects.filter(to__iexact=each.email).exists()
+            kept = holds.on_person(each) or busy.get(each.pk, "")
+            yield Leaver(each, last, kept or ("Any legal hold keeps the mail to them." if has_held_mail else ""))
 
 
 def _in_open_cases() -> dict[int, str]:
@@ -74,7 +77,7 @@ def erase(person: User, by: User, at: datetime) -> list[int]:
     if person.email and not User.objects.filter(email__iexact=person.email).exclude(pk=person.pk).exists():
         Mail.objects.filter(to__iexact=person.email).delete()
     person.first_name, person.last_name, person.email = _NO_NAME, str(person.pk), ""
-    person.is_active, person.last_login = False, None
+    person.is_active, person.last_login, person.password_set_by = False, None, None
     person.set_unusable_password()
     person.forget_name()
     person.save()

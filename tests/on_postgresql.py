@@ -10,5 +10,5 @@ if not postgresql_programs():
     print("PostgreSQL is not installed, so the tests ran on SQLite alone.")
     sys.exit(1 if os.environ.get("CI") else 0)
 with postgresql() as url:
-    command = [sys.executable, "-m", "pytest", "--database-only", *sys.argv[1:]]
+    command = [sys.executable, "-m", "pytest", "-p", "tests.own_clock", "--database-only", *sys.argv[1:]]
     sys.exit(subprocess.run(command, env=os.environ | {"TEST_POSTGRESQL_URL": url}).returncode)

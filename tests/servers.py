@@ -61,7 +61,6 @@ def postgresql_user():
 @contextmanager
 def postgresql():
     programs, user = postgresql_programs() or lacking("PostgreSQL"), postgresql_user()
-    os.environ["PYTEST_PLUGINS"] = "tests.own_clock"  # for a pytest that is started on this server
     with tempfile.TemporaryDirectory(prefix="fixbook-postgresql-") as folder:
         if user:
             shutil.chown(folder, user)

@@ -111,6 +111,12 @@ def _add(request: HttpRequest, user: User, kind: str, store: Callable[[], object
     return render(request, "access/codes.html", {"codes": codes}) if codes else redirect("password")
 
 
+def _activate(user: User, secret: str, code: str) -> object:
+    app = TOTP.activate(user, secret)
+    app.validate_code(code)  # which uses it up, so that whoever saw it typed cannot sign in with it
+    return app
+
+
 @_own(or_enrolling=True)
 def add_app(request: HttpRequest, user: User) -> HttpResponseBase:
     adapter = get_adapter()
@@ -119,7 +125,9 @@ def add_app(request: HttpRequest, user: User) -> HttpResponseBase:
     form = forms.AppForm(request, user, secret)
     if form.is_valid():
         with refusals_on(form):
-            return _add(request, user, Authenticator.Type.TOTP, lambda: TOTP.activate(user, secret))
+            return _add(
+                request, user, Authenticator.Type.TOTP, lambda: _activate(user, secret, form.cleaned_data["code"])
+            )
     picture = adapter.build_totp_svg(adapter.build_totp_url(user, secret))
     context = {"form": form, "secret": secret, "picture": picture[picture.index("<svg") :]}
     return render(request, "access/add_app.html", context)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.conf import settings
 
+from audit.files import flush_folder
 from calculations.errors import Refusal
 
 CHECKPOINT, SIGNER, VERIFIERS = "log-checkpoint", "log-signing-key", "log-verifiers"
@@ -41,12 +42,3 @@ def replace(keys: Mapping[str, bytes]) -> None:
         flush_folder(folder())
     except OSError as error:
         raise Refusal(f"{folder()}: {error.strerror}.") from None
-
-
-def flush_folder(path: Path) -> None:
-    """A new name outlasts a power cut only once its folder is written."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

@@ -1,7 +1,5 @@
 """Takes a backup while the service runs."""
 
-import os
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -17,6 +15,7 @@ from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
 from audit import log
+from audit.files import written_whole
 from audit.models import SigningKey
 from audit.notes import Signer
 from calculations.errors import Refusal
@@ -52,18 +51,9 @@ def take_backup(path: Path, at: datetime) -> Taken:
 
 @contextmanager
 def _private_file(path: Path) -> Iterator[IO[bytes]]:
-    """It is on the disk, whole, before it has its name."""
     try:
-        descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=".fixbook-backup-", suffix=".part")
-        try:
-            with os.fdopen(descriptor, "wb") as stream:
-                yield stream
-                stream.flush()
-                os.fsync(descriptor)
-            Path(draft).replace(path)
-        finally:
-            Path(draft).unlink(missing_ok=True)
-        key_files.flush_folder(path.parent)
+        with written_whole(path, draft_prefix=".fixbook-backup-") as stream:
+            yield stream
     except OSError as error:
         raise Refusal(f"{path}: {error.strerror}.") from None
 

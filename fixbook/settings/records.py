@@ -22,6 +22,14 @@ _SQLITE_OPTIONS = {
         "PRAGMA journal_mode=WAL; PRAGMA recursive_triggers=ON; PRAGMA secure_delete=ON; PRAGMA synchronous=FULL"
     ),
 }
+# A server that has gone without a word, as in a failover, is noticed within about 15 seconds.
+_POSTGRESQL_OPTIONS = {
+    "connect_timeout": 5,
+    "keepalives_idle": 5,
+    "keepalives_interval": 2,
+    "keepalives_count": 5,
+    "tcp_user_timeout": 15_000,
+}
 
 
 def _postgresql(variable: str, otherwise: str) -> dict[str, Any] | None:
@@ -30,7 +38,7 @@ def _postgresql(variable: str, otherwise: str) -> dict[str, Any] | None:
     if not url.startswith(("postgres://", "postgresql://")):
         raise Refusal(f"{variable} must start with postgresql://. Leave it unset to {otherwise}.")
     database: dict[str, Any] = _env.db_url(variable) | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-    return database | {"OPTIONS": {"connect_timeout": 5} | database.get("OPTIONS", {})}
+    return database | {"OPTIONS": _POSTGRESQL_OPTIONS | database.get("OPTIONS", {})}
 
 
 def _bucket(url: str) -> dict[str, Any]:

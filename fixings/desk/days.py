@@ -90,7 +90,7 @@ def start_day(rulebook: Rulebook, fixing: Fixing, at: datetime) -> DeskDay:
         files = waiting_files(fixing)
         events = [
             from_file(event, min(event.at, now), files[id(file)][1])
-            for event, file, _ in events_on([file for file, _ in files.values()], fixing.times)
+            for event, file, _ in log.audibly(events_on([file for file, _ in files.values()], fixing.times))
         ]
         write(fixing, day, tape.load(day), events, now, None, at)
     return day

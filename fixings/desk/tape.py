@@ -95,7 +95,7 @@ def write(
     """Call under the write lock, with checked events that are later than `live.at` and no later than `until`."""
     screen, ordered = live.screen.copy(), sorted(events, key=lambda each: each.event.order)
     lines: list[Line] = []
-    for number, each in enumerate(ordered, live.events + 1):
+    for number, each in enumerate(log.audibly(ordered), live.events + 1):
         each.day, each.number = day, number
         lines += screen.take(each.event)
     lines += screen.advance(until)
@@ -104,7 +104,7 @@ def write(
             OpenDay.objects.filter(day=day).update(due_at=screen.next_due)
         return []
     DeskEvent.objects.bulk_create(ordered, batch_size=_AT_ONCE)
-    tape = list(_tape_lines(day, live, lines, _by_name(day, lines, ordered), at))
+    tape = list(log.audibly(_tape_lines(day, live, lines, _by_name(day, lines, ordered), at)))
     TapeLine.objects.bulk_create(tape, batch_size=_AT_ONCE)
     OpenDay.objects.filter(day=day).update(due_at=screen.next_due)
     last = tape[-1]

@@ -56,6 +56,8 @@ def set_active(user: User, *, active: bool, reason: str, by: User, at: datetime)
         require_admin(by, at, "deactivate or reactivate an account")
         require_another(user, by, "deactivates their own account")
         user.refresh_from_db()
+        if not user.salt:
+            raise Refusal("Its details were erased, so it cannot be used again. Make a new account.")
         if user.is_active == active:
             raise Refusal(f"The account is already {'active' if active else 'deactivated'}.")
         user.is_active = active

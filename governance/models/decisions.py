@@ -108,6 +108,7 @@ class Conflict(Guarded):
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     nature = models.TextField()
     declared_at = models.DateTimeField()
+    salt = models.CharField(max_length=32, default=new_salt)
 
     class Meta:
         ordering = ["pk"]
@@ -116,7 +117,7 @@ class Conflict(Guarded):
     def sealed(self) -> dict[str, Any]:
         return {
             "user": self.user.pseudonym,
-            "nature": salted_digest(self.user.salt, self.nature),
+            "nature": salted_digest(self.salt, self.nature),
             "at": self.declared_at,
         }
 

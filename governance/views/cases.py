@@ -146,7 +146,7 @@ class Pages(Generic[C]):
         step = next((each for each in self.workflow.steps if each.name == name), None)
         if step is None:
             raise Http404
-        case, now = self.find(request, reference, f"Opened the form '{step.title}'"), timezone.now()
+        case, now = self.find(request, reference, f"Opened the form '{step.title}'"), clock.now()
         if request.method != "POST" and not step.is_open(case):
             messages.warning(request, f"'{step.title}' is not open now. This is where it stands.")
             return redirect(case)

@@ -52,5 +52,6 @@ def _checks(app: Celery, queues: Sequence[str], mail_to: str | None) -> list[Che
         Check("keys", signing.key_files, keys),
         Check("checkpoint", signing.checkpoint, f"Run `fixbook verify`. {keys}", _TABLES),
         Check("mail", partial(services.mail, mail_to), "Check that the mail server is running, and EMAIL_URL."),
+        Check("sign-in", set_up.second_factors, server, _TABLES),
         Check("recipients", set_up.recipients, server, _TABLES),
     ]

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from django.apps import apps
 from django.conf import settings
 from django.core.checks import run_checks
 from django.utils import timezone
@@ -23,6 +24,14 @@ def settings_found() -> Iterator[Finding]:
         yield warning("The site is served over plain HTTP.", "Behind a TLS proxy, set FIXBOOK_URL to its address.")
     if not settings.METRICS_TOKEN:
         yield warning("The metrics are off.", "Set FIXBOOK_METRICS_TOKEN: nothing else reports a lost database.")
+
+
+def second_factors() -> Iterator[Finding]:
+    if not apps.get_model("fixbook", "Demo").objects.exists():
+        yield ok("Signing in needs a second factor.")
+        return
+    finding = failed if settings.SITE_URL.startswith("https://") else warning
+    yield finding("This is a demo, so signing in needs no second factor.", "For real use, start with `fixbook init`.")
 
 
 def recipients() -> Iterator[Finding]:

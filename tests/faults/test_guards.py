@@ -11,7 +11,8 @@ from audit.notes import open_note
 from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
 from evidence.verifying import verify
-from fixings import actions, queues, tasks
+from fixings import actions, queues, schedule, tasks
+from fixings.models import Bookmark
 from fixings.snapshot_secrets import secret_of
 from outbox import mail
 from tests import servers
@@ -88,3 +89,22 @@ def test_a_tick_sends_nothing_behind_waiting_work_and_a_benchmark_takes_one_slot
     assert advanced == []
     tasks.advance(key=SONIA)
     assert advanced == [SONIA]
+
+
+def test_failing_benchmarks_come_last_a_few_at_a_time_and_recover_together(market):
+    rulebook, at = Rulebook(), market.times(SONIA, MONDAY).calculate_at
+    failing = [each for each in rulebook.benchmarks.values() if each.key != SONIA]
+    Bookmark.objects.bulk_create(Bookmark(benchmark=each, fault="No storage.") for each in failing)
+    first, *others = schedule.benchmarks_due(rulebook, at)
+    assert (first.key, len(others)) == (SONIA, 2)
+    schedule.advance(rulebook, others[0], lambda: at)
+    assert not Bookmark.objects.exclude(fault="").exists()
+
+
+def test_a_file_servers_own_entries_in_a_drop_folder_stop_nothing(market, settings):
+    taken = settings.DROP_FOLDER / SONIA / ".taken"
+    (taken / "@eaDir").mkdir(parents=True)
+    for name in ("Thumbs.db", "@eaDir/x"):
+        (taken / name).write_text("Theirs.")
+    market.live_day(SONIA, MONDAY)
+    assert market.published(SONIA, MONDAY) == at_level("1")

@@ -38,8 +38,10 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     current = max((path for _, path in links if request.path.startswith(path)), key=len, default=None)
     if current is None and request.resolver_match and request.resolver_match.func.__module__ == "disclosures.views":
         current = reverse("disclosures")  # its pages have addresses of their own
+    marked = [(title, path, path == current) for title, path in links]
     return {
-        "navigation": [(title, path, path == current) for title, path in links],
+        "navigation": marked[: len(_PUBLIC)],
+        "staff_navigation": marked[len(_PUBLIC) :],
         "is_staff": bool(staff),
         "is_demo": Demo.objects.exists,
     }

@@ -42,7 +42,7 @@ class DeliveryTable(RecordTable):
     received_at = MomentColumn("Received", attrs=UNBROKEN)
     benchmark = tables.Column("Benchmark")
     name = tables.Column("File", linkify=True)
-    days = tables.Column("For", empty_values=())
+    days = tables.Column("For", empty_values=(), attrs=UNBROKEN)
     rows = tables.Column("Rows", "stored__rows", attrs=FIGURE)
     channel = tables.Column("Through", "get_channel_display", attrs=UNBROKEN)
     state = StateColumn("State", empty_values=())

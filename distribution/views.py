@@ -19,14 +19,13 @@ from distribution import tokens, vendors
 from distribution.models import Dispatch, Token, Vendor
 from fixings.desk.people import DESK
 from governance.forms import ReasonForm, StepForm, people_with, person_field
+from governance.views.overview import TOKEN_READERS
 from marketdata.models import Source
 from pages.access import StaffRequest, requires, takes_form
 from pages.forms import refusals_on
 from pages.lists import FIGURE, UNBROKEN, MomentColumn, RecordTable, record_list
 from pages.tags import moment
 from people.models import Role
-
-_READERS = (Role.ADMIN, Role.COMPLIANCE, Role.AUDITOR)
 
 
 def _family_choice() -> forms.ChoiceField:
@@ -88,7 +87,7 @@ class DelayForm(ReasonForm):
 
 
 @require_safe
-@requires(*_READERS)
+@requires(*TOKEN_READERS)
 def overview(request: StaffRequest) -> HttpResponse:
     now, sent = timezone.now(), Dispatch.objects.filter(vendor=OuterRef("pk"), sent_at__isnull=False)
     unsent = FilteredRelation("dispatches", condition=Q(dispatches__next_attempt_at__isnull=False))
@@ -164,7 +163,7 @@ class DispatchTable(RecordTable):
 
 
 @require_safe
-@requires(*_READERS)
+@requires(*TOKEN_READERS)
 def vendor_page(request: StaffRequest, number: int) -> HttpResponseBase:
     vendor = get_object_or_404(Vendor, pk=number)
     dispatches = vendor.dispatches.select_related("entry__note").prefetch_related("records").order_by("-pk")

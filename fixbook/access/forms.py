@@ -90,9 +90,11 @@ class AppForm(OwnForm):
         super().__init__(request, user)
         self.secret = secret
 
-    def clean_code(self) -> None:
-        if not validate_totp_code(self.secret, self.cleaned_data["code"]):
+    def clean_code(self) -> str:
+        code: str = self.cleaned_data["code"]
+        if not validate_totp_code(self.secret, code):
             raise factor_adapter().validation_error("incorrect_code")
+        return code
 
 
 class PasskeyForm(OwnForm):

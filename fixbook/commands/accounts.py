@@ -20,6 +20,8 @@ def find_account(name: str) -> User:
 def read_password(user: User) -> str:
     """Gives it hashed."""
     password = getpass() if sys.stdin.isatty() else sys.stdin.readline().rstrip("\r\n")
+    if sys.stdin.isatty() and getpass("Again: ") != password:
+        raise Refusal("The two passwords differ.")
     try:
         validate_password(password, user)
     except ValidationError as error:

@@ -26,12 +26,13 @@ GROUPS = COMMITTEES, METHODOLOGY, INCIDENTS, CONDUCT, REGISTERS, SET_UP = (
     "Registers",
     "Set-up",
 )
+_TOKENS, TOKEN_READERS = "distribution:overview", (Role.ADMIN, Role.COMPLIANCE, Role.AUDITOR)
 _SET_UP = (
     ("People", "Accounts, with their dated roles and seats.", "setup:people"),
     ("Sources", "The venues and feeds whose input is taken.", "setup:sources"),
     ("Calendar closures", "Days that differ from the built-in calendars.", "setup:calendars"),
     ("Approval routes and policies", "Which bodies approve what, and when an error is republished.", "setup:policies"),
-    ("Tokens, vendors and delays", "What other systems may send, and who is sent what.", "distribution:overview"),
+    ("Tokens, vendors and delays", "What other systems may send, and who is sent what.", _TOKENS),
     ("Django admin", "The records as tables, to read. Members can vote there too.", "admin:index"),
 )
 
@@ -48,7 +49,9 @@ def index(request: StaffRequest) -> HttpResponse:
             ("Decisions", "Everything that has been put to a body.", reverse("motions"), 0),
         ]
     groups[COMMITTEES].append(("Bodies", "Members, quorum and terms of reference.", reverse("bodies"), 0))
-    groups[SET_UP] += [(title, lead, reverse(name), 0) for title, lead, name in _SET_UP]
+    groups[SET_UP] += [
+        (title, lead, reverse(name), 0) for title, lead, name in _SET_UP if name != _TOKENS or user.may(TOKEN_READERS)
+    ]
     for pages in SECTIONS:
         slug = pages.workflow.slug
         if pages.is_open_to(user):

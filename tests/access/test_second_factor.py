@@ -41,6 +41,14 @@ def test_a_password_alone_opens_nothing_even_once_its_owner_has_enrolled(person)
     assert (logged(), Mail.objects.get().to) == (["account.factor-added"], "ann@example.org")
 
 
+def test_the_code_that_enrolled_an_app_is_used_up(person):
+    person("ann")
+    with time_machine.travel(timezone.now(), tick=False):
+        key = enrolled("ann").key
+        give_code(client := give_password("ann"), code_for(key))
+        assert not is_in(client)
+
+
 def test_each_code_works_once(ann):
     assert len(ann.codes) == 10
     for code in (code_for(ann.key, 1), ann.codes[0]):

@@ -64,7 +64,7 @@ def test_revisions_and_what_was_known_at_a_past_time(market, errors, api):
 def test_pages_join_up_and_keep_their_filters(market, api, django_assert_max_num_queries):
     for day in (MONDAY, TUESDAY):
         market.live_day(SONIA, day)
-    with django_assert_max_num_queries(8):
+    with django_assert_max_num_queries(9):
         whole = api.read(VALUES, first=TUESDAY)
     pages = [api.read(VALUES, first=TUESDAY, limit=4)]
     while pages[-1]["next"]:

@@ -5,14 +5,26 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager
+from functools import cache
 from http.client import HTTPConnection
+from pathlib import Path
 
 from tests.access.people import enrol_in_browser
 from tests.conftest import PASSWORD
 from tests.servers import listening, running, spare_port, wait_for
 
 FIXBOOK = [sys.executable, "-m", "fixbook"]
+
+
+@cache
+def empty_tables():
+    """Migrating takes most of an `init`, so a process does it once."""
+    with tempfile.TemporaryDirectory() as home:
+        Installation(Path(home)).run("migrate")
+        assert not Path(home, "fixbook.sqlite3-wal").exists()
+        return Path(home, "fixbook.sqlite3").read_bytes()
 
 
 class Installation:
@@ -26,6 +38,10 @@ class Installation:
         return subprocess.run(command, env=self.environment, input=given, capture_output=True, text=True, timeout=400)
 
     def run(self, *arguments, given=""):
+        database = self.home / "fixbook.sqlite3"
+        if arguments[0] == "init" and not self.environment.get("DATABASE_URL") and not database.exists():
+            self.home.mkdir(parents=True, exist_ok=True)
+            database.write_bytes(empty_tables())
         done = self.attempt(*arguments, given=given)
         assert done.returncode == 0, done.stderr
         return done.stdout

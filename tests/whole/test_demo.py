@@ -18,7 +18,7 @@ from tests.whole.installation import Installation, signed_in
 
 pytestmark = [pytest.mark.installation, pytest.mark.xdist_group("demo")]
 # Downloads, and Swagger UI, which is django-ninja's.
-NO_PAGES = (".csv", ".zip", ".json", ".ics", ".atom", "download/", "/checkpoint", "/keys", "/api/v1/docs")
+NO_PAGES = (".csv", ".xlsx", ".zip", ".json", ".ics", ".atom", "download/", "/checkpoint", "/keys", "/api/v1/docs")
 # Axe is slow, and has nothing new to say of a row with the same elements and classes as one above it.
 DROP_REPEATED_ROWS = """() => document.querySelectorAll("tbody, select").forEach(list => {
     const seen = new Set();

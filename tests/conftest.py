@@ -133,6 +133,7 @@ def demo(db, monkeypatch):
 
 def pytest_addoption(parser):
     parser.addoption("--database-only", action="store_true", help="only the tests that use the test database")
+    parser.addoption("--thorough", action="store_true", help="axe on every kind of page, and not the first 40")
     parser.addoption("--pin-surface", action="store_true", help="add what is new to tests/surface.json")
 
 

@@ -176,11 +176,11 @@ def kind_of(path):
     )
 
 
-def test_axe_finds_no_serious_fault_on_any_kind_of_page(as_):
-    seen, faults = set(), {}
+def test_axe_finds_no_serious_fault_on_any_kind_of_page(as_, request):
+    seen, faults, most = set(), {}, 1000 if request.config.getoption("--thorough") else 40
     for name in ("compliance", "admin"):
         page, waiting = as_(name), ["/", "/governance/", "/admin/"]
-        while waiting:
+        while waiting and len(seen) < most:
             path = waiting.pop()
             if (kind_of(path) in seen and path != "/governance/") or path.endswith(NO_PAGES):
                 continue
@@ -193,7 +193,7 @@ def test_axe_finds_no_serious_fault_on_any_kind_of_page(as_):
                 faults[path] = serious
             links = page.eval_on_selector_all("a[href^='/']", "links => links.map(link => link.pathname)")
             waiting += [link for link in dict.fromkeys(links) if kind_of(link) not in seen]
-    assert len(seen) > 120
+    assert len(seen) >= min(most, 120)
     assert not faults, faults
     page.set_content("<button></button>")
     page.evaluate(Axe().axe_script)

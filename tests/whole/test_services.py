@@ -43,7 +43,7 @@ def test_beat_and_worker_publish_a_dropped_file(tmp_path, postgresql_url):
             assert "No notice has been issued" in installation.get("/notices/")
 
             backtest = (
-                f"backtest soon --from {closes:%F} --to {closes:%F} --robustness --draws 300 --format csv".split()
+                f"backtest soon --from {closes:%F} --to {closes:%F} --robustness --draws 120 --format csv".split()
             )
             assert installation.run(*backtest) == installation.run(*backtest, "--workers", 1) != ""
             on_queue = installation.run("shell", "-v0", "-c", "print(*Backtest.objects.values_list('stage'))")

@@ -17,7 +17,7 @@ class Question:
     first: date
     last: date
     seed: str  # for each day that has no run
-    overrides_seeds: bool = False
+    seed_is_given: bool = False  # and not drawn at random
     version: str = ""  # a number or a draft's reference; otherwise the one in force on each day
     settings: tuple[str, ...] = ()  # each as `name=value`
     against: str = ""  # a version, or PUBLISHED, IMPORTED or SERIES

@@ -163,11 +163,10 @@ class _Days:
                 continue
             run = self._runs.get(day)
             self.simulated |= bool(run and run["simulated"])
-            own_seed = run["seed"] if run and not self._question.overrides_seeds else ""
             yield DayInput(
                 self.key,
                 day,
-                own_seed or self._question.seed,
+                (run and run["seed"]) or self._question.seed,
                 files,
                 run is not None,
                 tuple(self._unpublished.get(day, ())),

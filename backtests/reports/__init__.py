@@ -1,6 +1,6 @@
 """Each kind of back-test as a document and as rows. Every one of them says that it is a back-test."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 
 from backtests.carrying import Values, was_tested
@@ -39,23 +39,28 @@ def report(question: Question, plan: Plan, values: Sequence[Values]) -> Result:
     facts.append(("Judgement", kept if plan.keeps_decisions else "Left out, to show the rules' own effect"))
     if count := sum(len(day.withheld) for day in plan.days if day.key in plan.names):
         facts.append(("Withheld", f"{counted(count, 'value')}, as on the record, under any rules"))
-    facts += [("Snapshot times", words) for words in _seeds_in_words(question, plan)]
+    seeds = _seeds_drawn_from(plan, question.last)
+    facts += [("Snapshot times", _seeds_in_words(seeds, question.seed))] * bool(seeds)
     title = f"Back-test of {', '.join(plan.names.values())}"
     document = Document(title, WARNING, [Facts(facts), *map(Text, _few(remarks)), *blocks], plan.simulated)
     said = [*remarks, *(f"Swap: {each}." for each in swaps if len(_conventions(main, question.key)) > 1)]
-    if not (question.overrides_seeds or question.rules) and any(question.seed in words for _, words in facts):
+    if question.seed_is_given and seeds and question.seed not in seeds:
+        said.append("--seed was not used, as each day has its run's own. --robustness tries other snapshot times.")
+    elif question.seed in seeds and not (question.seed_is_given or question.rules):
         said.append(f"Days with no run drew their snapshot times at random. To repeat them: --seed {question.seed}")
     return Result(document, (*headings, "label"), [(*row, LABEL) for row in rows], said)
 
 
-def _seeds_in_words(question: Question, plan: Plan) -> Iterator[str]:
+def _seeds_drawn_from(plan: Plan, last: date) -> set[str]:
     main = plan.scenarios[0]
-    drawing = [key for key in main.rules if main.rules_on(key, question.last).methodology.engine.draws_snapshots]
-    is_own = {day.seed != question.seed for day in plan.days if day.files and day.key in drawing}
-    if is_own == {True}:
-        yield "Each run's own"
-    elif is_own:
-        yield ("Each run's own; on other days, from" if True in is_own else "From") + f" the seed {question.seed}"
+    drawing = [key for key in main.rules if main.rules_on(key, last).methodology.engine.draws_snapshots]
+    return {day.seed for day in plan.days if day.files and day.key in drawing}
+
+
+def _seeds_in_words(seeds: set[str], shared: str) -> str:
+    if shared not in seeds:
+        return "Each run's own"
+    return ("Each run's own; on other days, from" if len(seeds) > 1 else "From") + f" the seed {shared}"
 
 
 def _few(remarks: Sequence[str], most: int = 10) -> list[str]:

@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--from", dest="first", required=True, type=iso_date, metavar="DATE", help="it may be before the launch")
     add("--to", dest="last", required=True, type=iso_date, metavar="DATE")
     add("--history", metavar="FILE", type=Path, help="earlier values, or those of the underlying")
-    add("--seed", metavar="HEX", type=hex_seed, help="for every day; default: each run's own, and otherwise random")
+    add("--seed", metavar="HEX", type=hex_seed, help="of the snapshot times of days with no run; default: random")
     add("--version", default="", help="a number, or a draft's reference; default: the one in force on each day")
     add("--set", dest="settings", action="append", default=[], metavar="NAME=VALUE", help="change a parameter")
     add("--against", metavar="WHAT", help="compare with a version, `in-force`, `published`, `imported` or a file")
@@ -79,7 +79,7 @@ def _question(options: Namespace, key: str, given: Given) -> Question:
         options.first,
         options.last,
         (options.seed or secrets.token_bytes(32)).hex(),
-        overrides_seeds=bool(options.seed),
+        seed_is_given=bool(options.seed),
         version=options.version,
         settings=tuple(options.settings),
         against=SERIES if given.series else options.against or "",

@@ -53,8 +53,21 @@ def test_each_run_keeps_its_own_seed_and_level_3_is_carried(market, backtest):
     rows = backtest(f"{SONIA} --from {MONDAY} --to {TUESDAY}")
     assert places(rows) == published(SONIA) and [level for _, level in of_tenor(rows)] == ["1", "3"]
     assert {row["label"] for row in rows} == {"back-test"} and "nothing here has been published" in backtest.said
-    others = {of_tenor(backtest(f"{SONIA} --from {MONDAY} --to {MONDAY} --seed {n:02}"))[0] for n in range(5)}
-    assert len(others) > 1
+    assert "--seed" not in backtest.said
+    assert backtest(f"{SONIA} --from {MONDAY} --to {TUESDAY} --seed 01") == rows
+    assert "--seed was not used" in backtest.said
+
+
+def test_the_seed_that_it_prints_repeats_a_period_of_run_and_unrun_days(market, backtest):
+    friday, times = date(2026, 2, 27), market.times(SONIA, MONDAY)
+    market.ingest(SONIA, restless(market.times(SONIA, friday).window_start), restless(times.window_start))
+    market.tick(SONIA, times.publish_at)
+    for period, seeds in ((f"--from {friday} --to {MONDAY}", 2), (f"--from {friday} --to {friday}", 1)):
+        rows = backtest(f"{SONIA} {period}")
+        hint = backtest.said.partition("To repeat them: ")[2].splitlines()[0]
+        assert len({row["seed"] for row in rows}) == seeds
+        assert backtest(f"{SONIA} {period} {hint}") == rows and "--seed" not in backtest.said
+    assert len({of_tenor(backtest(f"{SONIA} {period} --seed {n:02}"))[0] for n in range(3)}) > 1
 
 
 def test_a_correction_is_followed(errors, market, backtest):

@@ -1,9 +1,8 @@
 """Plans a back-test on files. Each is read and checked once, and cut into its days, so memory holds one at a time."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -11,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from audit.canonical import sha256
 from backtests.plans import MARGIN, DayInput, File, OwnStore, Pin, Plan, Scenario, Series, Value
 from backtests.questions import Question
+from backtests.reading import read_values, remarks_on
 from backtests.scenarios import Shelf, scenarios_of
 from calculations.calendars import Calendar, every_day
 from calculations.engines.desk.ledger import Ledger
@@ -23,23 +24,11 @@ from calculations.rounding import value_text
 from calculations.rows import Column, Rows
 from fixings.cores import spread
 from marketdata.exclusions import as_pinned
-from marketdata.reading import (
-    Content,
-    Hints,
-    MarketFile,
-    from_parquet,
-    progress,
-    read_history,
-    read_market_file,
-    to_parquet,
-)
-from marketdata.reading.account import Account
+from marketdata.reading import Content, Hints, MarketFile, from_parquet, progress, read_market_file, to_parquet
 from marketdata.reading.desk_days import events_on, require_fit
 from marketdata.reading.hints import NO_HINTS
 from marketdata.reading.streams import content_of
 from marketdata.simulator.naming import SIMULATED_PREFIX
-
-_OF_VALUES_TOO = ("tenor", "instruments", "date_order", "currency", "level", "unit")
 
 
 class Source(NamedTuple):
@@ -58,7 +47,7 @@ class Scratch:
     folder: Path
 
     def keep(self, content: bytes) -> str:
-        digest = hashlib.sha256(content).hexdigest()
+        digest = sha256(content)
         try:
             (self.folder / digest).write_bytes(content)
         except OSError as error:
@@ -77,22 +66,16 @@ class Given:
     hints: Hints = NO_HINTS
     history: Source | None = None
     series: Source | None = None
+    unmapped: Hints | None = None  # the options alone, if `hints` has a mapping too
 
     def values(self, source: Source, unit: str) -> tuple[Series, list[str]]:
         """Of the history or the series, with what there is to say of its file."""
-        hints = self.hints.for_unit(unit)
-        if self.sources:  # these then describe the market data
-            hints = Hints(**{name: getattr(hints, name) for name in _OF_VALUES_TOO})
-        file = read_history(source.name, source.open(), hints)
+        options = (self.unmapped or self.hints).for_unit(unit)
+        values, remarks = read_values(source.name, source.open(), options, bool(self.sources))
         series: Series = defaultdict(dict)
-        for (day, tenor), each in file.values.items():
+        for (day, tenor), each in values.items():
             series[day][tenor] = Value(value_text(each.value), each.level.value)
-        return dict(series), _remarks(file.name, replace(file.account, ignored_columns=()))
-
-
-def _remarks(name: str, account: Account) -> list[str]:
-    said = [account.summary("kept")] * bool(account.reasons) + account.remarks()
-    return [" ".join([f"{name}:", *said])] * bool(said)
+        return dict(series), remarks
 
 
 def is_enough(given: Given, question: Question, shelf: Shelf) -> bool:
@@ -168,7 +151,7 @@ class _Cutter:
         for file in read:
             found = [(day, self._piece(rows)) for day, rows in self._days_of(file)]
             pieces += found
-            remarks += _remarks(file.name, file.account)
+            remarks += remarks_on(file.name, file.account, one_of_many=True)
             if not found:
                 remarks.append(f"{file.name}: no row falls in a window of the period.")
         for day in sorted({day for day, _ in pieces}):

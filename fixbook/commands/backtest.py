@@ -15,6 +15,7 @@ from fixbook.commands.arguments import (
     add_format,
     add_hints,
     hex_seed,
+    hints_of,
     iso_date,
     mapped_hints_of,
     whole_number,
@@ -70,7 +71,8 @@ def _given(options: Namespace) -> Given:
     hints, against = mapped_hints_of(options), options.against or ""
     is_file = against not in (PUBLISHED, IMPORTED) and (Path(against).is_file() or Path(against).suffix[1:].isalpha())
     history = options.history and Source.of(options.history)
-    return Given([*map(Source.of, options.files)], hints, history, Source.of(Path(against)) if is_file else None)
+    series = Source.of(Path(against)) if is_file else None
+    return Given([*map(Source.of, options.files)], hints, history, series, hints_of(options))
 
 
 def _question(options: Namespace, key: str, given: Given) -> Question:

@@ -2,9 +2,9 @@ import secrets
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
+from backtests.reading import read_values, remarks_on
 from benchmarks.catalogue import Methodology, find_family
 from calculations.calendars import Calendar
 from calculations.engines.desk.closing import tape_of
@@ -19,8 +19,7 @@ from calculations.rounding import value_text
 from calculations.rows import Rows
 from fixbook.commands.arguments import add_format, add_hints, hex_seed, hints_of, iso_date, mapped_hints_of
 from fixbook.commands.output import print_rows, progress_shown, remark
-from marketdata.reading import merge, read_history, read_market_file
-from marketdata.reading.account import Account
+from marketdata.reading import merge, read_market_file
 from marketdata.reading.desk_days import events_on, require_fit
 from marketdata.reading.streams import content_of
 from pages.cells import aligned_lines
@@ -51,7 +50,10 @@ def run(options: Namespace) -> None:
         raise Refusal(f"{key} is calculated from {parameters.underlying_key}. Give those values with --history FILE.")
     history: History = {}
     if options.history:
-        history = _read_history(options, "percent" if parameters.underlying_key else parameters.unit)
+        hints = hints_of(options).for_unit("percent" if parameters.underlying_key else parameters.unit)
+        history, remarks = read_values(str(options.history), content_of(options.history), hints, bool(options.files))
+        for each in remarks:
+            remark(each)
     seed = options.seed or secrets.token_bytes(32)
     earlier_dates = calendar.days_before(options.date, parameters.lookback_days)
     day = Day(key, options.date, earlier_dates, history, rows, seed)
@@ -93,24 +95,11 @@ def _read_input(key: str, methodology: Methodology, options: Namespace) -> tuple
     with progress_shown():
         files = [read_market_file(str(path), content_of(path), layout, hints) for path in options.files]
     for file in files:
-        _remark_on(file.name, file.account)
+        for each in remarks_on(file.name, file.account):
+            remark(each)
     if isinstance(desk := methodology.parameters, DeskParameters):
         require_fit(events_on(files, desk.timetable(options.date)), Ledger(desk).admit)
     return merge([file.rows for file in files])
-
-
-def _read_history(options: Namespace, unit: str) -> History:
-    hints = hints_of(options).for_unit(unit)
-    if options.files:  # these then describe the market data
-        hints = replace(hints, part=None, price_unit=None, decimal_mark=None)
-    file = read_history(str(options.history), content_of(options.history), hints)
-    _remark_on(file.name, replace(file.account, ignored_columns=()))
-    return file.values
-
-
-def _remark_on(name: str, account: Account) -> None:
-    if account.layout or account.reasons or account.remarks():
-        remark(" ".join([f"{name}: {account.summary('kept')}", *account.remarks()]))
 
 
 def _print_tape(methodology: Methodology, day: Day, style: str) -> None:

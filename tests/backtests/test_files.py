@@ -45,6 +45,18 @@ def test_it_equals_calc_given_the_days_before_as_history(files, backtest, fixboo
     assert [level for _, level in of_tenor(rows)] == ["1", "3", "none"]
 
 
+@pytest.mark.parametrize("command", [f"calc {SONIA} --date {WEDNESDAY}", f"backtest {SONIA} {DAYS} --workers 1"])
+def test_a_mapping_and_a_price_unit_describe_the_market_data_and_not_the_history(fixbook, command):
+    Path("q.csv").write_bytes(quotes(opens(WEDNESDAY), dict.fromkeys(WITHOUT_3Y, "400")))
+    Path("m.json").write_text('{"mapping": "venue-a 1", "date_order": "month-first"}')
+    Path("h.csv").write_text("Date,2Y,3Y,4Y\n03/03/2026,4.0,4.1,4.0\n02/03/2026,4.0,4.1,4.0\n")
+    line = f"{command} q.csv --history h.csv --price-unit bp --format csv"
+    with pytest.raises(Refusal, match=r"(?s)h\.csv.*--date-order"):
+        fixbook(f"{line} --mapping m.json")
+    done = fixbook(f"{line} --date-order day-first")
+    assert "3Y,4.100,3," in done.out and "h.csv: read 6 values as a wide table" in done.err
+
+
 def test_a_derived_benchmark_takes_its_underlyings_files_or_values(backtest):
     Path("q.csv").write_bytes(quotes(opens(MONDAY), CURVE))
     Path("h.csv").write_text(f"date,tenor,value,level\n{MONDAY},2Y,4.000,1\n")

@@ -18,9 +18,11 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from pydantic import TypeAdapter
 
 from backtests import running, services
+from backtests.files import Given
 from backtests.models import Backtest, Step
 from backtests.observing import Observed, Part, observe, parts_of
 from backtests.plans import Plan, Store
+from backtests.questions import Question
 from backtests.results import Result, as_data
 from backtests.stored import plan_in_installation
 from backtests.stores import StoredInputs
@@ -117,6 +119,14 @@ def _take(backtest: Backtest, step: Step, clock: Clock, cores: int) -> int:
     observed = (_json(Observed).validate_json(each or "") for each in outcomes.iterator(100))
     _finish(backtest, running.finish(question, _json(Plan).validate_json(step.work), files, observed), clock)
     return 0
+
+
+def request_planned(question: Question, plan: Plan, at: datetime) -> Backtest:
+    """For a command that has already made a plan on stored input. No worker makes it again."""
+    with transaction.atomic():
+        backtest = services.request(question, Given(), None, at)
+        _share_out(backtest, backtest.steps.get(), plan, list(parts_of(plan)))
+    return backtest
 
 
 def _share_out(backtest: Backtest, step: Step, plan: Plan, parts: list[Part]) -> int:

@@ -10,6 +10,7 @@ from backtests import running, services, working
 from backtests.files import Given, Scratch
 from backtests.models import Backtest
 from backtests.observing import PART_SIZE, size_of
+from backtests.plans import Plan
 from backtests.questions import Question
 from backtests.results import Result
 from backtests.stored import plan_in_installation
@@ -22,7 +23,7 @@ def run(question: Question, given: Given, scratch: Scratch, workers: int | None)
     plan, store = plan_in_installation(question, given, scratch, workers or core_count(), timezone.now())
     is_for_celery = settings.REDIS_URL and not workers and store is not scratch and size_of(plan) > PART_SIZE
     if is_for_celery and not question.shows_withheld and _has_worker():
-        return _on_workers(question, given)
+        return _on_workers(question, plan)
     return running.run(question, plan, store, workers or core_count())
 
 
@@ -39,10 +40,10 @@ def _has_worker() -> bool:
     return any(queue["name"] == QUEUE for queues in served.values() for queue in queues)
 
 
-def _on_workers(question: Question, given: Given) -> Result:
+def _on_workers(question: Question, plan: Plan) -> Result:
     from backtests.tasks import send
 
-    backtest = services.request(question, given, None, timezone.now())
+    backtest = working.request_planned(question, plan, timezone.now())
     try:
         while backtest.is_unfinished:
             for pk, count in working.neglected(timezone.now()):  # beat may not be running

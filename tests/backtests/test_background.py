@@ -9,6 +9,8 @@ from backtests import services, working
 from backtests.files import Given
 from backtests.models import Backtest, Step
 from backtests.questions import Question
+from backtests.stored import plan_on_record
+from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
 from fixings.clock import stopped_at
 from people.models import Role
@@ -40,6 +42,15 @@ def test_in_steps_it_gives_what_one_process_does(thinning, member, small_parts):
     assert Backtest.objects.values_list("stage", "done", "total").get(pk=shared.pk) == ("running", 2, 6)
     assert worked(shared).result == worked(whole, cores=1).result
     assert worked(shared).result.rows[1][:2] == ["600", "33.3"] and not Step.objects.exists()
+
+
+def test_a_commands_plan_goes_to_the_workers_as_it_is(thinning, member, small_parts, monkeypatch):
+    whole = worked(services.request(SWEEP, Given(), member, NOW), cores=1)
+    plan = plan_on_record(SWEEP, Rulebook(), NOW)
+    monkeypatch.delattr(working, "plan_in_installation")
+    planned = working.request_planned(SWEEP, plan, NOW)
+    assert list(working.neglected(NOW)) == [(planned.pk, 6)]
+    assert worked(planned).result == whole.result
 
 
 def test_a_dead_workers_step_is_taken_over_but_not_for_ever(thinning, member, small_parts):

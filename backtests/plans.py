@@ -110,5 +110,4 @@ class Plan:
     def calendar(self, key: str, methodology: Methodology) -> Calendar:
         name = methodology.parameters.calendar
         calendar = self.calendars.get(name) or Calendar(name)
-        closed = self.closed.get(key) if methodology.engine.intraday else None
-        return Calendar(name, calendar.closures | closed, calendar.openings) if closed else calendar
+        return calendar.closed_on(self.closed.get(key, ())) if methodology.engine.intraday else calendar

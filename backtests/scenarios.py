@@ -60,9 +60,9 @@ def scenarios_of(question: Question, shelf: Shelf, follows: Callable[[Rules], bo
     return (main,)
 
 
-def leaving_out(main: Scenario, rows: Rows | None) -> list[Scenario]:
+def leaving_out(main: Scenario, rows: Rows) -> list[Scenario]:
     """One for each venue and each dealer among the rows."""
-    quoters = [(kind, name) for kind in ("venue", "dealer") for name in (rows[kind].present() if rows else ()) if name]
+    quoters = [(kind, name) for kind in ("venue", "dealer") for name in rows[kind].present() if name]
     return [replace(main, label=f"without {kind} {name}", without={kind: name}) for kind, name in quoters]
 
 

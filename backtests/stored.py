@@ -14,7 +14,7 @@ from backtests.questions import IMPORTED, PUBLISHED, Question
 from backtests.running import completed
 from backtests.scenarios import Shelf, scenarios_of
 from backtests.stores import StoredInputs
-from benchmarks.models import Benchmark, Interruption, MethodologyVersion
+from benchmarks.models import Benchmark, MethodologyVersion
 from benchmarks.rulebook import Rulebook
 from calculations.calendars import CALENDAR_NAMES, every_day
 from calculations.explanations import counted
@@ -22,7 +22,8 @@ from calculations.instants import moment_of, nanoseconds
 from calculations.parameters import Timetable
 from calculations.results import Level
 from fixings.deliveries import in_currency_of
-from fixings.models import Delivery, Determination, ImportedValue, Publication, Run
+from fixings.earlier_values import KnownValues, imported_values, published_values
+from fixings.models import Delivery, Determination, Publication, Run
 from fixings.models.imports import IMPORTED_REVISION
 from marketdata.disposed import disposal_among, disposed_of
 from marketdata.mappings import mappings_in_force, with_mapping
@@ -69,16 +70,13 @@ def plan_on_record(question: Question, rulebook: Rulebook, at: datetime) -> Plan
     keys = list(dict.fromkeys(key for scenario in scenarios for key in scenario.rules))
     series = {*keys, *filter(None, (each.rules.get("underlying") for each in all_rules))}
     reach = max(each.methodology.parameters.lookback_days for each in all_rules)
-    since = question.first - timedelta(days=2 * reach + 30)
-    record = {key: _standing_values(key, since, question.last) for key in series}
-    closed: dict[str, set[date]] = defaultdict(set)
-    for key, day in Interruption.objects.filter(kind=Interruption.Kind.CLOSE).values_list("benchmark__key", "day"):
-        closed[key].add(day)
+    dates = list(every_day(question.first - timedelta(days=2 * reach + 30), question.last))
+    record = {key: _series(published_values(key, dates)) for key in series}
     plan = Plan(
         scenarios,
         {key: shelf.name(key) for key in question.keys},
         shelf.calendars,
-        {key: frozenset(days) for key, days in closed.items()},
+        {key: rulebook.closed_days(rulebook.benchmark(key)) for key in keys},
         (),
         record,
         question.keeps_decisions,
@@ -108,24 +106,14 @@ def plan_in_installation(
 
 
 def _against(question: Question) -> Series | None:
-    if question.against == IMPORTED:
-        return _imported_values(question.key, question.first, question.last)
-    return _standing_values(question.key, question.first, question.last) if question.against == PUBLISHED else None
+    read = {IMPORTED: imported_values, PUBLISHED: published_values}.get(question.against)
+    return _series(read(question.key, list(every_day(question.first, question.last)))) if read else None
 
 
-def _imported_values(key: str, first: date, last: date) -> Series:
-    return _series(ImportedValue.objects.standing(key).filter(fixing_date__range=(first, last)))
-
-
-def _standing_values(key: str, first: date, last: date) -> Series:
-    published = Publication.objects.current().filter(benchmark__key=key, fixing_date__range=(first, last))
-    return _imported_values(key, first, last) | _series(published)
-
-
-def _series(records: Any) -> Series:
+def _series(known: KnownValues) -> Series:
     series: Series = defaultdict(dict)
-    for day, tenor, value, level in records.values_list("fixing_date", "tenor", "value", "level").iterator():
-        series[day][tenor] = Value(value, level)
+    for (day, tenor), each in known.items():
+        series[day][tenor] = Value(each.value, each.level)
     return dict(series)
 
 

@@ -119,6 +119,10 @@ class Rulebook:
             self._calendars[name] = Calendar(name, closures, frozenset(days) - closures)
         return self._calendars[name]
 
+    def closed_days(self, benchmark: Benchmark) -> frozenset[date]:
+        """By notice."""
+        return frozenset(each.day for each in self._interruptions[benchmark.pk] if each.kind == Interruption.Kind.CLOSE)
+
     def fixing(self, benchmark: Benchmark, day: date) -> Fixing:
         """Refuses a date that has no fixing, with the reason."""
         if benchmark.has_ceased_by(day):
@@ -129,16 +133,14 @@ class Rulebook:
         methodology = self.methodology(benchmark, version)
         calendar = self.calendar(methodology.parameters.calendar)
         calendar.require_business_day(day)
-        orders = self._interruptions[benchmark.pk]
-        standing = standing_on(day, orders)
+        standing = standing_on(day, self._interruptions[benchmark.pk])
         if standing.closed:
             raise Refusal(f"{benchmark.key} is closed on {day}, by notice.")
         if standing.suspended:
             raise Refusal(f"{benchmark.key} is suspended on {day}, for a market disruption.")
         engine, parameters = methodology.engine, methodology.parameters
-        # So that a screen opens from its close on the day before a closure.
-        if engine.intraday and (closed := {order.day for order in orders if order.kind == Interruption.Kind.CLOSE}):
-            calendar = replace(calendar, closures=calendar.closures | closed)
+        if engine.intraday:  # so that a screen opens from its close on the day before a closure
+            calendar = calendar.closed_on(self.closed_days(benchmark))
         return Fixing(benchmark, day, version, engine, parameters, calendar, standing.delayed_to, standing.closes_at)
 
     def fixing_if_any(self, benchmark: Benchmark, day: date) -> Fixing | None:

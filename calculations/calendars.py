@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
@@ -38,6 +38,9 @@ class Calendar:
     name: str
     closures: frozenset[date] = frozenset()
     openings: frozenset[date] = frozenset()
+
+    def closed_on(self, days: Collection[date]) -> "Calendar":
+        return Calendar(self.name, self.closures.union(days), self.openings) if days else self
 
     def is_business_day(self, day: date) -> bool:
         if not FIRST_DATE <= day <= LAST_DATE:

@@ -37,11 +37,11 @@ def progress_shown() -> Iterator[None]:
     def show(doing: str, done: int, total: int) -> None:
         nonlocal due, has_shown
         if monotonic() >= due or (has_shown and not done):
+            due, has_shown = monotonic() + (0.2 if is_terminal else 5), True
             text = doing + (f": {100 * done // total}%" if total else f": {done:,}" if done else "")
             print(
                 f"\r\x1b[K{text}" if is_terminal else text, end="" if is_terminal else "\n", file=sys.stderr, flush=True
             )
-            due, has_shown = monotonic() + (0.2 if is_terminal else 5), True
 
     try:
         with watched_by(show):

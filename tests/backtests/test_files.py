@@ -64,6 +64,16 @@ def test_a_derived_benchmark_takes_its_underlyings_files_or_values(backtest):
         assert of_tenor(backtest(f"{ADJUSTED} {DAYS} {given}"), "2Y") == [("4.237", "derived"), *[("", "none")] * 2]
 
 
+def test_a_swap_spread_takes_files_of_yields_and_its_swap_rates_as_history(backtest):
+    Path("own.toml").write_text(
+        f'key = "own"\nengine = "swap-spread"\nunderlying = "{SONIA}"\nyield_series = "gilts"\ntenors = ["3Y"]\n'
+    )
+    Path("y.csv").write_text(f"Date,3 Yr\n{MONDAY},4.125\n{WEDNESDAY},4.2\n")
+    Path("h.csv").write_text(f"Date,3Y\n{MONDAY},4.3\n{TUESDAY},4.3\n")
+    rows = backtest(f"own.toml {DAYS} y.csv --source gilts --history h.csv")
+    assert of_tenor(rows, columns=("value", "note")) == [("17.500", ""), ("", "no input"), ("", "")]
+
+
 def test_usd_follows_the_libor_swap_to_june_2023_and_then_the_sofr_swap(backtest):
     days = list(Calendar("US-SOFR").business_days(date(2023, 5, 25), date(2023, 8, 4)))
     Path("t.csv").write_bytes(joined([ticks(opens(day, 14), {"2Y": f"4.{n:03}"}) for n, day in enumerate(days)]))

@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 import django_filters
@@ -12,7 +13,7 @@ from django.views.decorators.http import require_safe
 from audit.actions import ACTIONS
 from audit.log import Record, timeline
 from audit.models import LogEntry
-from pages.access import StaffRequest, requires
+from pages.access import Links, StaffRequest, requires
 from pages.lists import FIGURE, UNBROKEN, DateFilter, MomentColumn, RecordTable, record_list
 from people.models import ANY_ROLE, INSIDERS, Role, User
 
@@ -23,11 +24,21 @@ def visible_entries(user: User) -> QuerySet[LogEntry]:
     return entries.select_related("actor", "note").order_by("-position")
 
 
+def _is_kept_from(user: User, entry: LogEntry) -> bool:
+    return ACTIONS[entry.action].confidential and not user.may(INSIDERS, entry.family_key or None)
+
+
 def reason_for(user: User, entry: LogEntry) -> str:
     if not hasattr(entry, "note"):
         return ""
-    hidden = ACTIONS[entry.action].confidential and not user.may(INSIDERS, entry.family_key or None)
-    return "Not shown to your role" if hidden and entry.note.reason else entry.note.reason
+    return "Not shown to your role" if _is_kept_from(user, entry) and entry.note.reason else entry.note.reason
+
+
+def _path(links: Links, entry: LogEntry) -> str | None:
+    """Of the entry's record, if this person may open it."""
+    if not hasattr(entry, "note") or not entry.note.path or _is_kept_from(links.user, entry):
+        return None
+    return entry.note.path if links.may_follow(entry.note.path, entry.family_key or None) else None
 
 
 def timeline_for(user: User, *records: Record) -> list[tuple[LogEntry, str]]:
@@ -58,16 +69,18 @@ class LogTable(RecordTable):
     position = tables.Column("Entry", attrs=FIGURE, linkify=lambda record: reverse("log-entry", args=[record.position]))
     at = MomentColumn("When", attrs=UNBROKEN)
     label = tables.Column("Action", attrs=UNBROKEN)
-    title = tables.Column("Record", "note__title", default="Erased", linkify=lambda record: _path(record))
+    title = tables.Column(
+        "Record", "note__title", default="Erased", linkify=lambda table, record: _path(table.links, record)
+    )
     by = tables.Column("By")
     reason = tables.Column("Reason", empty_values=())
 
+    @cached_property
+    def links(self) -> Links:
+        return Links(self.request.user)
+
     def render_reason(self, record: LogEntry) -> str:
         return reason_for(self.request.user, record)
-
-
-def _path(entry: LogEntry) -> str | None:
-    return entry.note.path or None if hasattr(entry, "note") else None
 
 
 @require_safe
@@ -89,6 +102,7 @@ def log_entry(request: StaffRequest, position: int) -> HttpResponse:
     content = entry.content
     context = {
         "entry": entry,
+        "path": _path(Links(request.user), entry),
         "reason": reason_for(request.user, entry),
         "content": content,
         "recorded_at": f"{content['recorded_at'][:19].replace('T', ' ')} UTC",

@@ -37,7 +37,7 @@ class Token(Guarded):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{self.name} (token {self.pk})"
+        return f"{self.name} (token {self.digest[:8]})"
 
     def state_at(self, at: datetime) -> State:
         if self.revoked_at or at >= self.expires_at:

@@ -26,6 +26,7 @@ def test_a_token_is_shown_once_kept_as_a_hash_and_revoked_from_its_page(market, 
     assert (token.digest, "no-store" in page["Cache-Control"]) == (sha256(text.encode()).hexdigest(), True)
     kept = [Token.objects.values(), LogEntry.objects.values("body", "note__title", "note__reason")]
     assert text not in f"{[*map(list, kept)]}{client.get(SET_UP_PAGES).text}"
+    assert f"A bank (token {token.digest[:8]})" in client.get(SET_UP_PAGES).text
     assert Api(text).get("benchmarks").status_code == 200
 
     client.post(f"{SET_UP_PAGES}tokens/{token.pk}/revoke/", {"reason": "It was lost."})

@@ -30,14 +30,14 @@ class RecordTable(tables.Table):
         orderable = False
         default = ""
 
-    def lines(self) -> Iterator[list[tuple[str, Any]]]:
-        """Each cell with its attributes. They are the column's, and slow to work out again for every cell."""
+    def lines(self) -> Iterator[list[tuple[str, str, Any]]]:
+        """Each cell with its column's attributes and heading, which are slow to work out again for every cell."""
         for column in self.columns:
             # django-tables2 inspects a renderer for each cell, which is quick only if it carries its signature.
             column.render = renderer = partial(column.render)
             vars(renderer)["__signature__"] = signature(renderer)
-        columns = [(column.name, column.attrs["td"].as_html()) for column in self.columns]
-        return ([(attributes, row.get_cell(name)) for name, attributes in columns] for row in self.paginated_rows)
+        columns = [(column.name, column.attrs["td"].as_html(), column.header) for column in self.columns]
+        return ([(attrs, head, row.get_cell(name)) for name, attrs, head in columns] for row in self.paginated_rows)
 
 
 class MomentColumn(tables.Column):

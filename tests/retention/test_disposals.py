@@ -18,13 +18,13 @@ from evidence.packs import write_pack
 from evidence.receipts import receipt_of
 from evidence.verifying import Differs, verify
 from fixbook.demo.accounts import vote_through
-from fixings import drop_folder, importing
+from fixings import deliveries, drop_folder, importing
 from fixings.models import Delivery, Import, RefusedFile
 from governance.administration import accounts
 from governance.chores import do_chores
 from governance.errors import amending
 from marketdata.reading import Hints
-from marketdata.storage import keep, stored_name
+from marketdata.storage import StorageFailed, keep, stored_name
 from outbox.mail import send_due
 from people.models import User
 from retention.certificates import ERASED_NOTE
@@ -144,6 +144,49 @@ def test_a_crash_is_finished_and_a_hold_that_came_meanwhile_is_obeyed(keeping, m
 
 
 @once
+def test_each_short_turn_goes_on_from_the_last(keeping, monkeypatch):
+    disposal, deleted, delete = keeping.approved(), [], default_storage.delete
+    monkeypatch.setattr(default_storage, "delete", lambda place: (deleted.append(place), delete(place)))
+    monkeypatch.setattr(disposals, "_TURN_SECONDS", 0)
+    monkeypatch.setattr(disposals, "_LOCK_SECONDS", 0)
+    hold = keeping.hold("everything")
+    disposals.remove_files(LATER)
+    keeping.lift(hold)
+    spared, *rest = files_of(MONDAY) + files_of(TUESDAY)
+    for count in (1, 2):
+        disposals.remove_files(LATER)
+        assert deleted == rest[:count]
+    assert log.timeline(disposal).last().note.reason == "2 files removed, and 1 spared. 1 to go."
+    assert "2 files were disposed of" in verify()
+    disposals.remove_files(LATER)
+    disposal.refresh_from_db()
+    assert (disposal.state, disposal.spared, deleted) == ("done", [spared], rest)
+
+
+@once
+@pytest.mark.parametrize("is_history", [False, True])
+def test_a_file_that_comes_as_its_twin_is_removed_is_to_be_sent_again(keeping, market, staff, monkeypatch, is_history):
+    def send(at):
+        if is_history:
+            files = [("old.csv", b"date,tenor,value\n2026-02-02,3Y,4.1\n")]
+            return importing.import_history(Rulebook(), Rulebook().benchmark(SONIA), files, Hints(), None, at)
+        return market.ingest(EURIBOR, market.file(SONIA, MONDAY), at=at)
+
+    if is_history:
+        send(SET_UP)
+        importing.withdraw_import(Import.objects.get(), "Wrong.", staff["operator"], SET_UP)
+    keeping.approved()
+    module, name = (importing, "keep_stream") if is_history else (deliveries, "store_files")
+    store, before = getattr(module, name), (Delivery.objects.count(), Import.objects.count())
+    monkeypatch.setattr(module, name, lambda *given: (store(*given), disposals.remove_files(LATER))[0])
+    with pytest.raises(StorageFailed, match="Send it again"):
+        send(LATER)
+    assert (Delivery.objects.count(), Import.objects.count()) == before
+    send(LATER)
+    verify()
+
+
+@once
 def test_a_forged_certificate_fails(keeping):
     disposal = keeping.proposed()
     certificate = Certificate.objects.create(disposal=disposal, at=LATER, notes=[])
@@ -195,7 +238,7 @@ def test_a_leaver_loses_their_details_and_the_log_still_verifies(keeping, staff)
 def test_the_pages_from_preview_to_approval(keeping, staff, client):
     with time_machine.travel(LATER):
         client.force_login(staff["compliance"])
-        assert "<td>4</td>" in client.get("/governance/retention/").text
+        assert '"Due now">4</td>' in client.get("/governance/retention/").text
         page = client.post("/governance/disposals/new/", {"years": 5, "kinds": "files"}, follow=True)
         assert f"input.csv for {SONIA}, normalised" in page.text
         disposal = Disposal.objects.get()

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pages.charts import COLOURS, LEFT, RIGHT, Chart, Mark
 
 _WIDEST = 48
+_FILLS = COLOURS + 1  # one for each level, and for No Publication
 
 
 def bar_chart(description: str, labels: Sequence[str], series: Mapping[str, Sequence[float]]) -> Chart | None:
@@ -16,7 +17,7 @@ def bar_chart(description: str, labels: Sequence[str], series: Mapping[str, Sequ
     whole = all(float(value).is_integer() for column in columns for value in column)
     chart = Chart.framing(description, labels, [0, *ends], 1 if whole else 0.001)
     width = round(min((RIGHT - LEFT) / len(labels) * 0.7, _WIDEST), 1)
-    styles = [f"series-{number % COLOURS}" for number in range(len(series))]
+    styles = [f"series-{number % _FILLS}" for number in range(len(series))]
     for at, (label, column) in enumerate(zip(labels, columns, strict=True)):
         reached = {True: 0.0, False: 0.0}
         for name, style, value in zip(series, styles, column, strict=True):

@@ -117,15 +117,17 @@ def scatter_chart(description: str, names: Sequence[str], series: Mapping[str, S
         Mark("text", "tick middle", placed(tick * step), BOTTOM + 20, text=f"{tick * step:.6g}")
         for tick in range(steps + 1)
     ]
-    written: list[tuple[float, float]] = []
+    # A name must clear each dot and each earlier name: where that starts and ends, and its line.
+    taken = [(placed(x) - 4, placed(x) + 4, chart.y(y) + 4) for x, y in points]
     for (x, y), together in sorted(points.items()):
         left, top, text = placed(x), chart.y(y), ", ".join(together)
         chart.marks.append(Mark("dot", "series-0", left, top, text=f"{text}: {x:g}, {y:g}"))
-        line = top + 4
-        while any(end > left and abs(other - line) < _LABEL_HEIGHT for end, other in written):
+        start, width, line = left + 8, 7 * len(text), top + 4
+        while any(x1 < start + width and x2 > start and abs(y1 - line) < _LABEL_HEIGHT for x1, x2, y1 in taken):
+            start = max(left - width / 2, LEFT)  # in line with its dot, so that it is not taken for the next one's
             line += _LABEL_HEIGHT if top < HEIGHT / 2 else -_LABEL_HEIGHT
-        written.append((left + 8 + 7 * len(text), line))
-        chart.marks.append(Mark("text", "name series-0", left + 8, line, text=text))
+        taken.append((start, start + width, line))
+        chart.marks.append(Mark("text", "name series-0", start, line, text=text))
     chart.legend = [("tick", f"Across: {across}"), ("tick", f"Up: {up}")]
     return chart
 

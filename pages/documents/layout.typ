@@ -1,7 +1,7 @@
 // The document comes as JSON data. Its text is only ever placed, never read as markup.
 #let doc = json(bytes(sys.inputs.document))
 #let grey = luma(90)
-#let colours = ("#14559c", "#b04e00", "#17724a", "#8a3ea0", "#5b6470", "#b0203c").map(rgb)
+#let colours = ("#14559c", "#b04e00", "#17724a", "#8a3ea0", "#5b6470", "#b0203c", "#17212d").map(rgb)
 #let colour(series) = colours.at(calc.rem(series, colours.len()))
 #let bar(counts) = stack(dir: ltr, ..counts.enumerate().map(((series, count)) => {
   rect(width: 100% * count / counts.sum(), height: 7pt, fill: colour(series))

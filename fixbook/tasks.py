@@ -1,6 +1,8 @@
 """The tasks that beat, or `serve` in its place, starts at intervals."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 
 from audit.checkpoints import keep_up
@@ -19,6 +21,7 @@ from governance.chores import do_chores
 from monitoring.alerts import watch
 
 Work = Callable[[], None]
+_logger = logging.getLogger(__name__)
 
 
 def periodic(name: str, time_limit: int = LONGEST_SECONDS) -> Callable[[Work], Work]:
@@ -36,6 +39,15 @@ def periodic(name: str, time_limit: int = LONGEST_SECONDS) -> Callable[[Work], W
     return register
 
 
+@contextmanager
+def _step(name: str) -> Iterator[None]:
+    """If it fails, the task's other steps still run."""
+    try:
+        yield
+    except Exception:
+        _logger.exception("%s failed, and will be tried again", name)
+
+
 @periodic("fixbook.tick", time_limit=30)
 def tick() -> None:
     rulebook = Rulebook()
@@ -51,15 +63,20 @@ def watchdog() -> None:
 
 @periodic("fixbook.chores")
 def chores() -> None:
-    watch(now())  # first, so that a hold is mailed as an alert, and not again as work
-    do_chores(now())
-    sweep_strays(Rulebook(), now)
-    keep_up(now())
+    with _step("Watching for alerts"):
+        watch(now())  # first, so that a hold is mailed as an alert, and not again as work
+    with _step("Doing the chores of governance"):
+        do_chores(now())
+    with _step("Sweeping for stray files"):
+        sweep_strays(Rulebook(), now)
+    with _step("Signing the log"):
+        keep_up(now())
 
 
 @periodic("fixbook.distribute")
 def distribute() -> None:
-    vendors.queue_news(now())
+    with _step("Queuing news for vendors"):
+        vendors.queue_news(now())
     sending.send_due(now)
 
 

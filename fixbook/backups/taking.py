@@ -109,7 +109,8 @@ def _own_faults() -> Iterator[None]:
 def _one_moment_with_keys() -> Iterator[dict[str, bytes]]:
     """Keys are read first, so that their checkpoint is not of a later moment. A rotation writes them before it commits.
 
-    So they are read again until the snapshot's last key is theirs. After a rotation that died halfway it never is.
+    So they are read again until the snapshot's last key is theirs. After a rotation that died halfway it never is,
+    but they know that key. Those of a machine that missed a rotation do not, and could not verify the log.
     """
     for attempt in count():
         keys = key_files.read()
@@ -120,9 +121,16 @@ def _one_moment_with_keys() -> Iterator[dict[str, bytes]]:
                 raise Refusal(
                     f"The log's keys are not in {key_files.folder()}. Set FIXBOOK_HOME as the service has it."
                 )
-            if not signer or str(Signer.of(signer).verifier) == adopted or attempt == len(_ROTATION_PAUSES):
+            is_known = not adopted or adopted.encode() in keys[key_files.VERIFIERS].split()
+            is_last = attempt == len(_ROTATION_PAUSES)
+            if is_known and (is_last or not signer or str(Signer.of(signer).verifier) == adopted):
                 yield keys
                 return
+            if is_last:
+                raise Refusal(
+                    f"The keys in {key_files.folder()} lack the log's latest key, so no backup was written. "
+                    "Copy FIXBOOK_HOME/keys from the machine on which `fixbook rotate-key` was run."
+                )
         time.sleep(_ROTATION_PAUSES[attempt])
 
 

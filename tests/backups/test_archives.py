@@ -192,6 +192,20 @@ def test_a_key_rotated_and_a_file_erased_meanwhile_are_caught_up_with(source, fi
         assert members_of(tmp_path / "rotated")["keys/log-signing-key"] == key_files.read()["log-signing-key"]
 
 
+def test_keys_that_missed_a_rotation_are_refused(source, fixbook, tmp_path, monkeypatch):
+    monkeypatch.setattr(taking, "_ROTATION_PAUSES", (0,))
+    with source():
+        keys.new_signer()  # a rotation that died halfway
+        fixbook("backup halfway")
+        stale = key_files.read()
+        checkpoints.rotate_key("", LATER)
+        for held in (stale, {key_files.VERIFIERS: stale[key_files.VERIFIERS]}):
+            key_files.replace(held)
+            with pytest.raises(Refusal, match="Copy FIXBOOK_HOME/keys from the machine"):
+                fixbook("backup stale")
+    assert not (tmp_path / "stale").exists()
+
+
 def test_a_backup_that_lacks_a_file_says_so_and_is_restored_for_what_it_has(source, fixbook):
     with source():
         default_storage.delete(stored_name(RECEIVED, StoredInput.objects.get().digest))

@@ -17,7 +17,7 @@ from calculations.errors import Refusal, required
 from calculations.instants import SECOND, moment_of
 from calculations.rows import Rows
 from fixings import actions
-from fixings.desk.files import closed_days, take_in
+from fixings.desk.files import closed_days, require_few_enough, take_in
 from fixings.desk.people import DESK
 from fixings.models import Delivery, DeskDay, Run, Withdrawal
 from fixings.receipts import Receipt, account_of
@@ -73,6 +73,8 @@ def receive(
             by, [Role.OPERATOR, *(DESK if layout == DESK_EVENTS else ())], benchmark.family_key, at, "submit input"
         )
     hints, read = read_all(rulebook, benchmark, files, hints, at)
+    if layout == DESK_EVENTS:
+        require_few_enough([file for file, _ in read])
     for file, _ in read if sender.source else ():
         if others := set(file.rows[SOURCE_COLUMN[layout]].present()) - {sender.source}:
             raise NotPermitted(

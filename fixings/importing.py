@@ -22,7 +22,7 @@ from fixings.deliveries import in_currency_of, read_all, read_each, receive
 from fixings.earlier_values import as_history, imported_values, published_values
 from fixings.models import Delivery, Import, ImportedValue, ImportWithdrawal, Run
 from fixings.receipts import account_of
-from marketdata.inputs import RECEIVED, rows_of
+from marketdata.inputs import RECEIVED, require_still_stored, rows_of
 from marketdata.reading import Content, Hints, HistoryFile, contradictions, merge, read_history
 from marketdata.reading.faults import MOST_FAULTS
 from marketdata.reading.history import in_words
@@ -71,6 +71,7 @@ def import_history(
             known |= new
             lines.append(f"{file.name}: {account}")
             if new and not dry_run:
+                require_still_stored(RECEIVED, digest)
                 name, stored = file.name.rpartition("/")[2][:255], canonical(hints.as_stored())
                 batch = Import(benchmark=benchmark, name=name, digest=digest, hints=stored, account=account)
                 _record(batch, new, methodology.parameters.decimals, by, at)

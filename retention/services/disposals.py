@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime
+from time import monotonic, sleep
 
 from django.core.files.storage import default_storage
 from django.db.models import QuerySet
@@ -21,10 +22,12 @@ from retention.files import Fate, fates_of
 from retention.leavers import Leaver, erase, leavers
 from retention.models import FEWEST_YEARS, Certificate, Disposal, DisposedFile
 from retention.services.holds import KEEPERS, READERS
-from retention.uses import batches, places_received_in, years_before
+from retention.uses import places_received_in, years_before
 
 MOST_YEARS, MOST_FILES = 100, 10_000
-_UNDER_ONE_LOCK = 25  # a publication may be waiting for it
+_TURN_SECONDS = 10.0  # the other chores wait for it
+_LOCK_SECONDS, _UNDER_ONE_LOCK = 0.2, 25  # a publication may be waiting for it
+_PAUSE_SECONDS = 0.12  # SQLite has no queue: a waiting writer tries again every 0.1 s
 SEALED = register("disposals.sealed", "Certificate of disposal sealed")
 
 
@@ -49,6 +52,7 @@ workflow = _Disposals(
     READERS,
 )
 _DONE = workflow.event("done", "carried out")
+_PART_DONE = workflow.event("part-done", "partly carried out")
 
 
 @dataclass(frozen=True)
@@ -134,25 +138,59 @@ def withdraw(disposal: Disposal, *, reason: str, by: User, at: datetime) -> str:
 
 
 def remove_files(at: datetime) -> None:
-    """Safe to repeat, so it also finishes after a crash. A file that is needed again by its turn is spared."""
-    removing = workflow.cases().filter(state="removing")
-    for found in removing.all():
-        spared = []
-        certified = DisposedFile.objects.filter(certificate__disposal=found).order_by("pk")
-        for batch in batches(certified.values_list("place", flat=True), _UNDER_ONE_LOCK):
-            with log.changing():
-                if not removing.filter(pk=found.pk).exists():
-                    break
-                for fate in list(fates_of(batch, max(found.years, FEWEST_YEARS), at)):
-                    if not fate.kept:
-                        default_storage.delete(fate.place)
-                    elif default_storage.exists(fate.place):
-                        spared.append(fate.place)
+    """One short turn, which goes on where the last one ended. Safe to repeat, so it also finishes after a crash."""
+    ends = monotonic() + _TURN_SECONDS
+    for disposal in workflow.cases().filter(state="removing").order_by("pk"):
+        removal = _Removal(disposal, at)
+        try:
+            while removal.remove_some() and monotonic() < ends:
+                sleep(_PAUSE_SECONDS)
+        finally:
+            removal.record()
+
+
+class _Removal:
+    """A disposal's turn. Its place in the certificate's list is kept in the log."""
+
+    def __init__(self, disposal: Disposal, at: datetime) -> None:
+        certified = DisposedFile.objects.filter(certificate__disposal=disposal).order_by("pk")
+        self._disposal, self._at, self._places = disposal, at, list(certified.values_list("place", flat=True))
+        last = log.timeline(disposal).filter(action=_PART_DONE.code).last()
+        self._start = self._through = last.content["facts"]["through"] if last else 0
+        self._unchanged = Disposal.objects.filter(pk=disposal.pk, revision=disposal.revision)
+
+    def remove_some(self) -> bool:
+        """At least one file, and says whether any is left. One that is needed again by its turn is spared."""
+        batch = self._places[self._through : self._through + _UNDER_ONE_LOCK]
         with log.changing():
-            if disposal := removing.filter(pk=found.pk).first():
-                disposal.state, disposal.spared = "done", spared
-                words = f"{counted(len(disposal.files) - len(spared), 'file')} removed, and {len(spared):,} spared."
-                workflow.record(disposal, _DONE, None, at, words)
+            if not self._unchanged.exists():  # another process has had a turn
+                return False
+            fates = fates_of(batch, max(self._disposal.years, FEWEST_YEARS), self._at)
+            due, ends = {each.place for each in fates if not each.kept}, monotonic() + _LOCK_SECONDS
+            for place in batch:
+                if place in due:
+                    default_storage.delete(place)
+                elif default_storage.exists(place):
+                    self._disposal.spared.append(place)
+                self._through += 1
+                if monotonic() >= ends:
+                    break
+        return self._through < len(self._places)
+
+    def record(self) -> None:
+        disposal, left, spared = self._disposal, len(self._places) - self._through, len(self._disposal.spared)
+        words = f"{counted(self._through - spared, 'file')} removed, and {spared:,} spared."
+        with log.changing():
+            if not self._unchanged.exists():
+                return
+            if not left:
+                disposal.state = "done"
+                workflow.record(disposal, _DONE, None, self._at, words)
+            elif self._through > self._start:
+                disposal.revision += 1
+                disposal.save(update_fields=["spared", "revision"])
+                words = f"{words} {left:,} to go."
+                log.record(_PART_DONE, disposal, None, self._at, words, facts={"through": self._through})
 
 
 workflow.chores.extend([remove_files, clear_working_material])

@@ -24,7 +24,7 @@ from governance.administration import accounts
 from governance.chores import do_chores
 from governance.errors import amending
 from marketdata.reading import Hints
-from marketdata.storage import StorageFailed, keep, stored_name
+from marketdata.storage import StorageFailed, WholeFileStorage, keep, stored_name
 from outbox.mail import send_due
 from people.models import User
 from retention.certificates import ERASED_NOTE
@@ -145,8 +145,8 @@ def test_a_crash_is_finished_and_a_hold_that_came_meanwhile_is_obeyed(keeping, m
 
 @once
 def test_each_short_turn_goes_on_from_the_last(keeping, monkeypatch):
-    disposal, deleted, delete = keeping.approved(), [], default_storage.delete
-    monkeypatch.setattr(default_storage, "delete", lambda place: (deleted.append(place), delete(place)))
+    disposal, deleted, delete = keeping.approved(), [], WholeFileStorage.delete
+    monkeypatch.setattr(WholeFileStorage, "delete", lambda own, place: (deleted.append(place), delete(own, place)))
     monkeypatch.setattr(disposals, "_TURN_SECONDS", 0)
     monkeypatch.setattr(disposals, "_LOCK_SECONDS", 0)
     hold = keeping.hold("everything")

@@ -30,6 +30,7 @@ from governance.errors import services as errors
 from marketdata.sources import register_source
 from tests.desk import Desk
 from tests.market import CURVE, MONDAY, SET_UP, SONIA, TICKS, TUESDAY, WEDNESDAY, Market
+from tests.releases import running
 
 END = datetime(2026, 3, 4, 20, tzinfo=UTC)
 _OWN = {"monthly-average": "business_days_before = [0, 1]", "swap-spread": 'yield_series = "gilts"'}
@@ -39,9 +40,12 @@ def live_and_write(folder):
     migrate()
     with time_machine.travel(END):
         users = _set_up()
+        running.add_vendor(users, SET_UP)
         _publish(users)
         checkpoints.rotate_key("The yearly change.", END)
+        running.dispose_of_an_old_file(users, END)
         _govern(users)
+        running.run_the_service(users, END)
         engines = {each.determination.run.methodology.engine.name for each in Publication.objects.exclude(value="")}
         assert engines == ENGINES.keys(), f"No value is published by {ENGINES.keys() - engines}"
         _write(folder)

@@ -38,6 +38,6 @@ def test_its_backup_holds_no_secret_and_no_path(folder):
     with tarfile.open(folder / "backup.tar.gz") as tar:
         members = {each.name: tar.extractfile(each).read() for each in tar}
     assert {name for name in members if name.startswith("keys/")} == {"keys/log-checkpoint", "keys/log-verifiers"}
-    assert not [name for name in members if re.search("token|vendor|authenticator", name)]
-    secret = re.compile(rb"PRIVATE\+KEY|(pbkdf2_\w+|argon2|md5)\$|/tmp/|/home/|/work/")
+    assert not [name for name in members if re.search("authenticator|socialtoken", name)]
+    secret = re.compile(rb"PRIVATE\+KEY|(pbkdf2_\w+|argon2|md5)\$|\bfixbook_[\w-]{43}\b|whsec_|/tmp/|/home/|/work/")
     assert not [name for name, content in members.items() if secret.search(content)]

@@ -20,6 +20,6 @@ def drop_index(apps, editor):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("audit", "0004_long_histories")]
+    dependencies = [("audit", "0001_initial")]
 
     operations = [migrations.RunPython(add_index, drop_index)]

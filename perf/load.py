@@ -13,12 +13,13 @@ from http.client import HTTPConnection, HTTPException
 from itertools import cycle, islice
 from pathlib import Path
 from statistics import median, quantiles
+from subprocess import DEVNULL
 
 from benchmarks.catalogue import parse_own_benchmark
 from fixbook.startup import django_running
 from marketdata.simulator import simulate_day
 from perf.calc_quotes import YEARS
-from perf.servers import postgresql, running, spare_port
+from perf.servers import postgresql, redis_command, running, spare_port
 
 MOST_SECONDS = 30
 GIVEN_UP_AFTER = 300
@@ -80,7 +81,7 @@ def measure(options: Namespace, stack: ExitStack) -> list[str]:
     keys, rows = set_up(options, closes)
     port, due = spare_port(), closes + timedelta(seconds=options.apart)
     for command in (f"serve --port {port}", "beat", *["worker --queue fixings --concurrency 1"] * options.workers):
-        stack.enter_context(running(*FIXBOOK, *command.split()))
+        stack.enter_context(running([*FIXBOOK, *command.split()], stdout=DEVNULL, stderr=DEVNULL))
     time.sleep(max((closes - datetime.now(UTC)).total_seconds() - 5, 0))
     if not is_alive(now := datetime.now(UTC)) or now > closes:
         sys.exit("The set-up took too long. Give it more with --set-up.")
@@ -139,9 +140,9 @@ def main() -> None:
     if not (0 < options.benchmarks <= 2000 and 0 < options.workers <= 32 and 0 <= options.clients <= 90):
         parser.error("it takes up to 2,000 benchmarks, 32 workers and 90 clients")
     with ExitStack() as stack:
-        folder, port = Path(stack.enter_context(tempfile.TemporaryDirectory())), str(spare_port())
+        folder, port = Path(stack.enter_context(tempfile.TemporaryDirectory())), spare_port()
         address = stack.enter_context(postgresql(folder))
-        stack.enter_context(running("redis-server", "--port", port, "--bind", "127.0.0.1", "--save", ""))
+        stack.enter_context(running(redis_command(port), stdout=DEVNULL))
         os.environ.update(
             FIXBOOK_HOME=f"{folder}/home", DATABASE_URL=f"{address}postgres", REDIS_URL=f"redis://127.0.0.1:{port}/0"
         )

@@ -20,9 +20,6 @@ import django
 from tests.faults import timetable
 from tests.faults.services import Broker, Database, Receiver, Smtp, Webhook
 
-# The records are final, so a later check covers all that an earlier one would have.
-_VERIFY_EVERY, _VERIFY_AT_RANDOM_EVERY = 10, 50
-
 
 @contextmanager
 def running_rig():
@@ -72,17 +69,17 @@ def _reach(rig, name):
     return sum(each.day.isocalendar().week == week for each in islice(rig.coming, 10)) if "weekend" in name else 2
 
 
-def run(rig, names, chance, count, verify_every):
+def run(rig, names, chance, count):
     """Gives each fault's name, the figures so far and its time to recover."""
     from tests.faults.checks import figures
     from tests.faults.kinds import KINDS
 
-    for number, (name, kind) in enumerate(islice(_with_clock_changes(rig, names), count), 1):
+    for name, kind in islice(_with_clock_changes(rig, names), count):
         rig.recovery = 0.0
         rig.vote()
         KINDS[kind](rig, chance)
         rig.start()
-        yield name, figures(rig, number % verify_every == 0), round(rig.recovery, 1)
+        yield name, figures(rig), round(rig.recovery, 1)
 
 
 def await_webhooks(rig):
@@ -100,7 +97,7 @@ def each_once(rig, names):
     from tests.faults.sabotage import DAMAGE
 
     names = names or [name for name in KINDS if "weekend" not in name]  # the clock changes bring two weekends
-    for name, found, recovery in run(rig, names, random.Random(0), None, _VERIFY_EVERY):
+    for name, found, recovery in run(rig, names, random.Random(0), None):
         print(json.dumps([name, failures(found), {"recovery": recovery} | found]), flush=True)
     await_webhooks(rig)
     print(json.dumps(["at the end", failures(found := figures(rig)), found]), flush=True)
@@ -118,7 +115,7 @@ def at_random(rig, count, seed):
     stopping = threading.Event()
     signal.signal(signal.SIGUSR1, lambda *_: stopping.set())  # ends it early, with its figures
     names = chance.choices(list(KINDS), k=count)
-    for name, found, recovery in run(rig, names, chance, count, _VERIFY_AT_RANDOM_EVERY):
+    for name, found, recovery in run(rig, names, chance, count):
         counts[name] += 1
         longest[name] = max(longest[name], recovery)
         loads.append(os.getloadavg()[0])

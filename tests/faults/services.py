@@ -1,7 +1,6 @@
 """What Fixbook depends on, each on a spare loopback port and each able to fail."""
 
 import os
-import shutil
 import signal
 import subprocess
 import threading
@@ -10,7 +9,8 @@ from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from socketserver import StreamRequestHandler, ThreadingTCPServer
 
-from tests.servers import listening, postgresql_programs, postgresql_user, spare_port, wait_for
+from perf.servers import make_cluster, postgresql_programs, postgresql_user, redis_command, spare_port
+from tests.servers import listening, wait_for
 
 
 def faketime_library():
@@ -32,10 +32,7 @@ class Database:
         self.url = f"postgresql://fixbook@127.0.0.1:{self.port}/postgres"
         self._as = {"user": postgresql_user(), "cwd": folder, "stdout": subprocess.DEVNULL}
         folder.mkdir()
-        if postgresql_user():
-            shutil.chown(folder, postgresql_user())
-        options = "-D data --auth=trust --username=fixbook --encoding=UTF8 --no-locale --no-sync"
-        subprocess.run([postgresql_programs() / "initdb", *options.split()], check=True, **self._as)
+        make_cluster(folder)
 
     def set_clock(self, moment):
         self.offset = moment.timestamp() - time.time()
@@ -62,15 +59,12 @@ class Database:
 
 
 class Broker:
-    """It keeps nothing on disk."""
-
     def __init__(self):
         self.port, self.process = spare_port(), None
         self.url = f"redis://127.0.0.1:{self.port}/0"
 
     def start(self):
-        command = ["redis-server", "--port", str(self.port), "--bind", "127.0.0.1", "--save", ""]
-        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        self.process = subprocess.Popen(redis_command(self.port), stdout=subprocess.DEVNULL)
         wait_for(lambda: listening(self.port), "Redis")
 
     def crash(self):

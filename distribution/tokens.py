@@ -92,7 +92,7 @@ def revoke_token(token: Token, *, reason: str, by: User | None, at: datetime) ->
         log.record(actions.TOKEN_REVOKED, token, by, at, required(reason))
 
 
-def revoke_those_of(leaver: User, by: User, at: datetime) -> None:
+def revoke_those_of(leaver: User, by: User | None, at: datetime) -> None:
     """Those that act as the leaver, and those that the leaver issued and so has seen."""
     issued = LogEntry.objects.filter(action=actions.TOKEN_ISSUED.code, actor=leaver).values_list("subject", flat=True)
     theirs = Q(person=leaver) | Q(pk__in=[subject.partition(":")[2] for subject in issued])

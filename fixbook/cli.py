@@ -26,6 +26,7 @@ COMMANDS = {
     "demo": (Needs.DJANGO, "Set up a simulated installation and serve it"),
     "add-user": (Needs.INSTALLATION, "Create an account with its roles"),
     "reset-factor": (Needs.INSTALLATION, "Reset an account's second factor"),
+    "deactivate": (Needs.INSTALLATION, "End a leaver's access, tokens included"),
     "add-source": (Needs.INSTALLATION, "Register a source of market data"),
     "serve": (Needs.INSTALLATION, "Serve the web application; without Redis, run the schedule too"),
     "worker": (Needs.INSTALLATION, "Run a Celery worker"),
@@ -83,7 +84,7 @@ def run(arguments: list[str]) -> None:
     if name in ("-h", "--help", "help"):
         print("usage: fixbook COMMAND [--help]\n")
         print(*(f"  {command:<16}{summary}" for command, (_, summary) in COMMANDS.items()), sep="\n")
-        print("\nDjango's own commands, such as changepassword, work too.")
+        print("\nDjango's `changepassword NAME` and `check --deploy` work too.")
     elif name == "--version":
         print(import_module("importlib.metadata").version("fixbook"))
     elif name not in COMMANDS:

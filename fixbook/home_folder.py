@@ -28,6 +28,7 @@ def secret_key(home: Path) -> str:
             with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
                 draft.write(secrets.token_urlsafe(48))
                 draft.flush()
+                os.fsync(draft.fileno())
                 try:
                     os.link(draft.name, path)
                 except FileExistsError:

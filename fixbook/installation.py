@@ -3,6 +3,8 @@ from datetime import datetime
 
 from django.conf import settings
 from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.loader import MigrationLoader
 
 from audit import log
 from audit.triggers import role_can_drop, weaknesses
@@ -12,7 +14,7 @@ from benchmarks.models import Benchmark
 from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
 from fixbook.ownership import as_owner
-from fixbook.startup import is_up_to_date
+from fixbook.startup import is_up_to_date, require_no_later_release
 from fixings.desk.people import onboard_reference_clients
 from fixings.drop_folder import make_folders
 from governance.models import Membership
@@ -23,6 +25,7 @@ def migrate() -> None:
     if not settings.DATABASE_OWNER and not role_can_drop() and is_up_to_date() and not weaknesses():
         return  # there is nothing to do, and this role could not do it
     with as_owner() as grant:
+        require_no_later_release(MigrationLoader(connection))
         call_command("migrate", interactive=False, verbosity=0)
         grant()
 

@@ -9,8 +9,15 @@ import django
 from django.core.management import execute_from_command_line
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 from calculations.errors import Refusal
+
+_UNLOGGED = {
+    "createsuperuser": "Use `fixbook add-user`",
+    "flush": "Use a new database and FIXBOOK_HOME",
+    "loaddata": "Use `fixbook restore`",
+}
 
 
 @contextmanager
@@ -27,12 +34,21 @@ def django_running() -> Iterator[None]:
 
 
 def run_django_command(arguments: list[str]) -> None:
+    if instead := _UNLOGGED.get(arguments[0]):
+        raise Refusal(f"Django's {arguments[0]} would change records behind the log's back. {instead}.")
     with django_running():
         execute_from_command_line(["fixbook", *arguments])
 
 
+def require_no_later_release(loader: MigrationLoader) -> None:
+    """This one could misread its formats, and would add to its log."""
+    if loader.applied_migrations.keys() - loader.disk_migrations.keys():
+        raise Refusal("A later release has upgraded the database. Install that release on this machine.")
+
+
 def is_up_to_date() -> bool:
     executor = MigrationExecutor(connection)
+    require_no_later_release(executor.loader)
     return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 

@@ -44,7 +44,7 @@ class User(AbstractUser):
 
     salt = models.CharField(max_length=32, default=new_salt, editable=False)
     session_epoch = models.PositiveIntegerField(default=0, editable=False)
-    # The administrator who chose the password, and so knows it.
+    # Who chose the password, and so knows it: its owner, an administrator, or no one for the command line.
     password_set_by = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
 
     def __str__(self) -> str:

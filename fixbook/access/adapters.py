@@ -16,6 +16,7 @@ from django.shortcuts import redirect
 from django.utils.crypto import salted_hmac
 
 from fixbook.access import sessions
+from fixbook.models import Demo
 from pages.limits import sender_of
 from people.models import User
 
@@ -45,8 +46,8 @@ class AccountAdapter(DefaultAccountAdapter):
         SessionStore.clear_expired()
 
     def post_login(self, request: HttpRequest, user: User, **options: Any) -> HttpResponse:
-        if user.password_set_by_id:
-            messages.warning(request, "An administrator knows your password. Click your name to change it.")
+        if user.password_set_by_id != user.pk and not Demo.objects.exists():
+            messages.warning(request, "Whoever set your password knows it. Click your name to change it.")
         response: HttpResponse = super().post_login(request, user, **options)
         return redirect("enrol") if sessions.must_enrol(request.session) else response
 
@@ -75,9 +76,14 @@ class FactorAdapter(DefaultMFAAdapter):
         """With a key made from `keys/web-secret`, which is not in the database."""
         return _FORMAT + _cipher().encrypt(text.encode()).decode()
 
-    def decrypt(self, encrypted_text: str) -> str:
+    def read(self, encrypted_text: str) -> str | None:
         try:
             return _cipher().decrypt(encrypted_text.removeprefix(_FORMAT)).decode()
         except InvalidToken:
+            return None
+
+    def decrypt(self, encrypted_text: str) -> str:
+        if (text := self.read(encrypted_text)) is None:
             _logger.error("A second factor cannot be read. Is keys/web-secret the one that it was stored with?")
             return b32encode(secrets.token_bytes(20)).decode()  # so that no code matches
+        return text

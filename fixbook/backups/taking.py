@@ -23,6 +23,7 @@ from evidence.verifying import one_moment
 from evidence.verifying.the_records import named_files
 from fixbook.backups import archive, key_files, tables
 from fixbook.backups.names import Names
+from fixbook.startup import require_no_later_release
 from marketdata.storage import DamagedFile, StorageFailed, opened
 from retention.certificates import gone
 
@@ -62,8 +63,7 @@ def _write(stream: IO[bytes], at: datetime) -> Taken:
     with closing(Names()) as wanted, ExitStack() as stack:
         with _one_moment_with_keys() as keys:
             loader = MigrationLoader(connection)
-            if loader.applied_migrations.keys() - loader.disk_migrations.keys():
-                raise Refusal("The database has been upgraded by a later release. Take the backup with that one.")
+            require_no_later_release(loader)
             models, entries = tables.models_of(loader.project_state()), log.length()
             manifest = archive.Manifest(
                 kind=archive.KIND,

@@ -15,7 +15,7 @@ from governance.bodies import VOTING
 from people.models import Role, RoleGrant, User
 
 # What else a leaver loses, from outside governance. Each is given the leaver, the administrator and the time.
-ON_LEAVING: list[Callable[[User, User, datetime], None]] = []
+ON_LEAVING: list[Callable[[User, User | None, datetime], None]] = []
 
 
 def create_account(user: User, by: User | None, at: datetime) -> User:
@@ -51,7 +51,7 @@ def edit_account(user: User, *, first_name: str, last_name: str, email: str, by:
             warn(address, "has changed the email address of your account", by, at)
 
 
-def set_active(user: User, *, active: bool, reason: str, by: User, at: datetime) -> None:
+def set_active(user: User, *, active: bool, reason: str, by: User | None, at: datetime) -> None:
     with log.changing():
         require_admin(by, at, "deactivate or reactivate an account")
         require_another(user, by, "deactivates their own account")
@@ -89,9 +89,12 @@ def grant_role(
 
 def add_from_command_line(user: User, roles: Collection[Role], family_key: str, at: datetime) -> list[RoleGrant]:
     with log.changing():
-        administrators = RoleGrant.objects.filter(role=Role.ADMIN, user__is_active=True).exclude(ends_on__lte=at.date())
-        # With no administrator left, no one could propose one.
-        barred = set(first_set_up.APPROVING) - (set() if administrators.exists() else {Role.ADMIN})
+        left = first_set_up.approving_grants().filter(user__is_active=True).exclude(ends_on__lte=at.date())
+        barred = set(first_set_up.APPROVING)
+        if not left.filter(role=Role.ADMIN).exists():  # no one could propose
+            barred.remove(Role.ADMIN)
+        elif left.values("user").distinct().count() == 1:  # no one could confirm
+            barred.remove(Role.COMPLIANCE)
         if (asked := sorted(barred & set(roles))) and first_set_up.is_over():
             raise Refusal(
                 f"The first set-up is over, so the role of {asked[0].label.lower()} takes two people to grant, and "

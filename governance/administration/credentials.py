@@ -66,6 +66,11 @@ def reset_factors(user: User, *, reason: str, by: User | None, at: datetime) -> 
                 f"{user} can approve and still has the password that you set, so you could sign in as them. "
                 "Another administrator can reset it, and so can `fixbook reset-factor` on the server."
             )
+        if _needs_guarding(user, by, at) and user.password_set_by is None:
+            raise NotPermitted(
+                f"{user} can approve and still has a password that was set on the server. If you know it, you could "
+                "sign in as them. `fixbook reset-factor` on the server can reset it."
+            )
         Authenticator.objects.filter(user=user).delete()
         SocialAccount.objects.filter(user=user).delete()
         user.end_sessions()
@@ -85,7 +90,7 @@ def _require_unchanged(user: User) -> None:
 def change_password(user: User, *, hashed: str, at: datetime) -> None:
     with log.changing():
         _require_unchanged(user)
-        user.password, user.password_set_by = hashed, None
+        user.password, user.password_set_by = hashed, user
         user.save()
         log.record(actions.PASSWORD_CHANGED, user, user, at)
         warn(user.email, "has changed the password of your account", user, at)

@@ -1,11 +1,14 @@
 from collections.abc import Iterator
 
+from allauth.mfa.adapter import get_adapter
+from allauth.mfa.models import Authenticator
 from django.apps import apps
 from django.conf import settings
 from django.core.checks import run_checks
 from django.utils import timezone
 
 from benchmarks.models import Family
+from calculations.explanations import counted
 from monitoring.doctor.findings import Finding, failed, ok, warning
 from monitoring.kinds import KINDS
 from people.models import RoleGrant, in_force_on
@@ -28,7 +31,14 @@ def settings_found() -> Iterator[Finding]:
 
 def second_factors() -> Iterator[Finding]:
     if not apps.get_model("fixbook", "Demo").objects.exists():
-        yield ok("Signing in needs a second factor.")
+        seeds = Authenticator.objects.filter(type=Authenticator.Type.RECOVERY_CODES).values_list("data", flat=True)
+        if unread := sum(get_adapter().read(each["seed"]) is None for each in seeds):
+            yield failed(
+                f"This keys/web-secret cannot read the second factors of {counted(unread, 'account')}.",
+                "Copy it from another machine or a backup. If it is lost, run `fixbook reset-factor` for each.",
+            )
+        else:
+            yield ok("Signing in needs a second factor.")
         return
     finding = failed if settings.SITE_URL.startswith("https://") else warning
     yield finding("This is a demo, so signing in needs no second factor.", "For real use, start with `fixbook init`.")

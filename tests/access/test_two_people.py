@@ -59,6 +59,7 @@ def test_the_first_set_up_ends_for_good_when_two_approvers_have_enrolled(add_use
     assert first_set_up.is_over()
     for user in (auditor, operator):
         accounts.set_active(user, active=False, reason="To be alone.", by=admin, **now())
+    add_user("confirmer", "compliance")  # or no one could ever confirm again
     for role in first_set_up.APPROVING:
         with pytest.raises(Refusal, match="takes two people"):
             add_user("puppet", role)
@@ -111,6 +112,9 @@ def test_with_no_other_administrator_any_approver_confirms_but_not_for_one_who_h
 def test_one_administrator_cannot_both_set_an_approvers_password_and_reset_their_factor(firm, order):
     a, b, op, new, _ = firm
     grant(new, Role.COMPLIANCE, a)
+    with pytest.raises(Refusal, match="was set on the server"):
+        credentials.reset_factors(b, reason="Asked.", by=a, **now())
+    credentials.change_password(b, hashed="their own", **now())
     first, second = [
         lambda user: credentials.set_password(user, hashed="known", reason="Asked.", by=a, **now()),
         lambda user: credentials.reset_factors(user, reason="Asked.", by=a, **now()),
@@ -121,6 +125,19 @@ def test_one_administrator_cannot_both_set_an_approvers_password_and_reset_their
     for yet_to_enrol in (op, new):
         with pytest.raises(Refusal, match="could sign in as them"):
             credentials.set_password(yet_to_enrol, hashed="known", reason="Asked.", by=a, **now())
+
+
+def test_the_last_administrator_leaves_by_the_command_line_and_is_replaced(firm, fixbook, add_user):
+    a, b, _, _, clients = firm
+    token = issue_token(name="A system", days=9, scopes=["live"], by=a, **now())
+    accounts.set_active(b, active=False, reason="Left.", by=a, **now())
+    with pytest.raises(Refusal, match="takes two people"):
+        add_user("next", "admin")
+    fixbook("deactivate a --reason Left.")
+    assert (is_in(clients["a"]), token_for(token, **now())) == (False, None)
+    assert holds(add_user("next", "admin"), Role.ADMIN)
+    fixbook("checkpoint")
+    assert "agree" in fixbook("verify").out
 
 
 def test_a_leavers_sessions_and_tokens_do_not_come_back(firm):

@@ -7,6 +7,7 @@ from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
+from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from django.core import checks
 from django.core.files.base import ContentFile
 from django.db import OperationalError, connection
@@ -19,6 +20,9 @@ from backtests import tasks
 from benchmarks.models import Benchmark
 from calculations.errors import Refusal
 from fixbook.celery import app
+from fixbook.installation import migrate
+from fixbook.models import Demo
+from fixbook.startup import require_installation
 from fixings import schedule
 from fixings.models import Bookmark
 from marketdata.storage import WholeFileStorage
@@ -71,9 +75,23 @@ def test_settings(settings, monkeypatch):
     assert found("settings").startswith("failed: a.E1: Wrong.; warning: The site is served over plain HTTP")
 
 
+def test_sign_in_with_another_web_secret_and_in_a_demo(person, settings):
+    RecoveryCodes.activate(person("ann"))
+    assert found("sign-in") == "ok: Signing in needs a second factor."
+    settings.SECRET_KEY = "another"
+    assert found("sign-in") == "failed: This keys/web-secret cannot read the second factors of 1 account."
+    Demo.objects.create(seed=1, started_at=SET_UP)
+    assert found("sign-in").startswith("warning: This is a demo")
+    settings.SITE_URL = "https://rates.example.org"
+    assert found("sign-in").startswith("failed: This is a demo")
+
+
 def test_migrations(db):
     MigrationRecorder(connection).record_applied("monitoring", "9999_later")
     assert found("migrations").startswith("failed: A later release")
+    for start in (require_installation, migrate):
+        with pytest.raises(Refusal, match="A later release has upgraded"):
+            start()
     MigrationRecorder(connection).record_unapplied("monitoring", "0001_initial")
     assert found("migrations") == "failed: 1 migration not applied."
 

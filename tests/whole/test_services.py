@@ -83,6 +83,7 @@ def test_refusals_exit_1_with_no_traceback(installation, tmp_path):
 
     assert "Run `fixbook init` first" in refused("export", SONIA)
     assert "required: --date" in refused("calc", SONIA)
+    assert "Use `fixbook add-user`" in refused("createsuperuser")
     assert "Unknown command" in refused("publish")
     assert "The database failed" in refused("init", DATABASE_URL=f"postgresql://127.0.0.1:{servers.spare_port()}/x")
     installation.run("init", "--catalogue")

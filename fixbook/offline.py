@@ -53,6 +53,8 @@ def backtest(
     ]
 
 
-def verify_pack(file: _Path, key: str) -> list[str]:
-    """As `fixbook verify-pack --key`. It gives what the file proves, in sentences, or raises `Refusal`."""
-    return check_file(Path(file), [Verifier.of(key.strip())])
+def verify_pack(file: _Path, keys: str) -> list[str]:
+    """Gives what the file proves, in sentences. One of the keys, which are a line each, must have signed it."""
+    if not keys.split():
+        raise Refusal("Give the key that must have signed it. /checkpoint/keys has them.")
+    return check_file(Path(file), [Verifier.of(each) for each in keys.split()])

@@ -2,21 +2,33 @@
 
 import inspect
 import json
+import logging
 import re
 from argparse import ArgumentParser
 from dataclasses import fields
+from datetime import timedelta
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+from django.core.management import get_commands
 from django.urls import is_valid_path
+from django.utils import timezone
+from prometheus_client.parser import text_string_to_metric_families
 
+from audit.models import LogEntry
 from calculations.engines import ENGINES
 from distribution.api import api
+from distribution.messages import message_of
 from fixbook import cli, offline
+from fixings.desk.showing import MID_HEADINGS
 from marketdata.reading.hints import HELP, option_of
+from marketdata.reading.layouts import PLAIN, vendors
+from monitoring.formatters import JsonFormatter
+from monitoring.kinds import KINDS
+from monitoring.metrics import exposition
 from tests.backtests.conftest import restless
-from tests.market import MONDAY, SONIA
+from tests.market import MONDAY, SONIA, TUESDAY
 
 ROOT = Path(__file__).resolve().parents[1]
 PIN = ROOT / "tests" / "surface.json"
@@ -35,6 +47,7 @@ EXAMPLES = {"KEY": SONIA, "DATE": str(MONDAY), "TENOR": "2Y", "REVISION": "1"}
 
 
 def commands():
+    yield from get_commands().keys() & {"changepassword", "check"}
     for name in cli.COMMANDS:
         parser = ArgumentParser(add_help=False)
         import_module(f"fixbook.commands.{name.replace('-', '_')}").add_arguments(parser)
@@ -66,6 +79,7 @@ def api_surface():
     for path, methods in schema["paths"].items():
         for method, operation in methods.items():
             yield f"{method} {path}"
+            yield f"{method} {path} is {operation['operationId']}"
             for each in operation["parameters"]:
                 yield f"{method} {path} {each['name']}{' (required)' * each['required']}"
     for name, each in schema["components"]["schemas"].items():
@@ -88,17 +102,48 @@ def formats():
         yield from (f"{name}.{parameter}" for parameter in engine.parameters.model_fields)
 
 
+def layouts():
+    for layout in (*PLAIN, *vendors()):
+        for role, headings in layout.columns.items():
+            yield from (f"{layout.name} {role}={heading}" for heading in headings)
+
+
+def members(name, value):
+    """Of JSON, at every depth."""
+    if isinstance(value, list):
+        for each in value:
+            yield from members(name, each)
+    elif isinstance(value, dict):
+        for member, each in value.items():
+            yield from (f"{name}.{member}", *members(f"{name}.{member}", each))
+
+
+def headings(name, text):
+    return [f"{name} {place}:{heading}" for place, heading in enumerate(text.splitlines()[0].split(","), 1)]
+
+
+def for_other_systems(client):
+    yield from members("/health", client.get("/health").json())
+    yield from headings("mids.csv", ",".join(MID_HEADINGS))
+    yield from members("log line", json.loads(JsonFormatter().format(logging.makeLogRecord({"name": "fixings"}))))
+    for family in text_string_to_metric_families(exposition(timezone.now).decode()):
+        yield from (f"{family.name}{sorted(sample.labels)}" for sample in family.samples)
+    yield from (f"alert {code}" for code in KINDS)
+    for action in ("values.published", "notice.issued"):
+        message = message_of(LogEntry.objects.filter(action=action).first())
+        yield from (*members(action, json.loads(message.json)), *headings(action, message.csv.decode()))
+
+
 @pytest.mark.once
-def test_nothing_is_taken_from_the_public_surface_and_what_is_added_is_pinned(market, fixbook, request):
+def test_nothing_is_taken_from_the_public_surface_and_what_is_added_is_pinned(market, fixbook, client, request):
     market.live_day(SONIA, MONDAY)
+    market.calculate(SONIA, TUESDAY)
+    market.tick(SONIA, market.times(SONIA, TUESDAY).publish_at + timedelta(hours=1))  # late, for its notice
     Path("q.csv").write_bytes(restless(market.times(SONIA, MONDAY).window_start))
-    columns = [
-        f"{line} {place}:{name}"
-        for line in map(str.strip, PRINTING)
-        for place, name in enumerate(fixbook(f"{line} --format csv").out.splitlines()[0].split(","), 1)
-    ]
+    columns = [each for line in PRINTING for each in headings(line.strip(), fixbook(f"{line} --format csv").out)]
     parts = {"commands": commands(), "variables": variables(), "routes": routes(), "api": api_surface()}
     parts |= {"python": python(), "formats": formats(), "columns": columns}
+    parts |= {"layouts": layouts(), "messages": for_other_systems(client)}
     found, pinned = {name: set(part) for name, part in parts.items()}, json.loads(PIN.read_text())
     assert {name: gone for name, part in pinned.items() if (gone := set(part) - found[name])} == {}
     if request.config.getoption("--pin-surface"):

@@ -10,6 +10,7 @@ from django.utils import timezone
 from ninja import NinjaAPI, Swagger
 from ninja.errors import ValidationError
 from ninja.openapi.schema import OpenAPISchema
+from ninja.operation import Operation
 
 from calculations.errors import Refusal
 from distribution.api import proofs, reading, submitting
@@ -19,6 +20,10 @@ from people.roles import NotPermitted
 
 
 class _API(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        """Generated clients name their methods by it, so it must not depend on a private module's name."""
+        return operation.view_func.__name__
+
     def get_openapi_schema(self, *args: Any, **options: Any) -> OpenAPISchema:
         """django-ninja cannot say that a token is optional, and a generated client would demand one."""
         schema = super().get_openapi_schema(*args, **options)

@@ -38,13 +38,17 @@ class BenchmarkOut(Schema):
     public_delay_minutes: int
 
 
+class BenchmarkPage(Page[BenchmarkOut]):
+    pass
+
+
 def _benchmark(rulebook: Rulebook, benchmark: Benchmark, at: datetime) -> dict[str, Any]:
     version = rulebook.nearest_version(benchmark, rulebook.local_date(benchmark, at))
     family = {"family": benchmark.family_key, "public_delay_minutes": benchmark.family.public_delay_minutes}
     return {**version.rules[benchmark.key], **vars(benchmark), **family, "version": version.number}
 
 
-@router.get("/benchmarks", response={200: Page[BenchmarkOut], **REFUSALS})
+@router.get("/benchmarks", response={200: BenchmarkPage, **REFUSALS})
 def list_benchmarks(request: HttpRequest, paging: Query[Paging]) -> dict[str, Any]:
     rulebook, at = Rulebook(), audience_of(request).at
     return page_of(request, list(rulebook.benchmarks.values()), paging, lambda each: _benchmark(rulebook, each, at))
@@ -71,7 +75,11 @@ class ValueOut(Schema):
     entry: int = Field(description="The position of its log entry.")
 
 
-class Which(Schema):
+class ValuePage(Page[ValueOut]):
+    pass
+
+
+class ValueFilter(Schema):
     first: Day | None = Field(None, description="The first fixing date.")
     last: Day | None = Field(None, description="The last fixing date.")
     tenor: Tenor | None = None
@@ -95,11 +103,11 @@ def _value(publication: Publication, known_at: datetime | None) -> dict[str, Any
     return vars(publication) | own | remarks | {"version": run.version.number, "simulated": run.simulated}
 
 
-@router.get("/benchmarks/{key}/values", response={200: Page[ValueOut], **REFUSALS})
+@router.get("/benchmarks/{key}/values", response={200: ValuePage, **REFUSALS})
 def list_values(
     request: HttpRequest,
     key: Key,
-    which: Query[Which],
+    which: Query[ValueFilter],
     paging: Query[Paging],
     revisions: Literal["latest", "all"] = "latest",
 ) -> dict[str, Any]:
@@ -114,7 +122,7 @@ def list_values(
     response=REFUSALS,
     openapi_extra={"responses": {200: {"description": "OK", "content": {"text/csv": {"schema": {"type": "string"}}}}}},
 )
-def download_values(request: HttpRequest, key: Key, which: Query[Which]) -> HttpResponseBase:
+def download_values(request: HttpRequest, key: Key, which: Query[ValueFilter]) -> HttpResponseBase:
     """The latest revisions and imported history in one file, with the columns of `fixbook export`."""
     found = which.among(request, key)
     imported = ImportedValue.objects.seen_by(audience_of(request), find(key)[1], which.known_at).filter(
@@ -172,7 +180,11 @@ class NoticeOut(Schema):
     issued_at: datetime
 
 
-@router.get("/notices", response={200: Page[NoticeOut], **REFUSALS}, tags=["Notices"])
+class NoticePage(Page[NoticeOut]):
+    pass
+
+
+@router.get("/notices", response={200: NoticePage, **REFUSALS}, tags=["Notices"])
 def list_notices(
     request: HttpRequest,
     paging: Query[Paging],

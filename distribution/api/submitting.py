@@ -5,7 +5,6 @@ import io
 from typing import Annotated, Any
 
 from django.http import HttpRequest
-from django.utils import timezone
 from ninja import Field, Query, Router, Schema, Status
 from ninja.errors import HttpError
 from pydantic import ConfigDict
@@ -13,6 +12,7 @@ from pydantic import ConfigDict
 from calculations.engines.desk.events import LAYOUT as DESK_EVENTS
 from distribution.api.common import REFUSALS, Bearer, Key, find
 from distribution.models import Token
+from fixings import clock
 from fixings.deliveries import Sender, layout_of, receive
 from fixings.desk.people import require_nominated
 from fixings.models import Delivery
@@ -26,7 +26,7 @@ Short = Annotated[str, Field(max_length=200)]
 MOST_EVENTS = 1000
 
 
-class Stored(Schema):
+class StoredOut(Schema):
     sha256: str
     read: int = Field(description="The file's rows.")
     disregarded: dict[str, int] = Field(description="How many of those were not stored, for each reason.")
@@ -36,13 +36,13 @@ class Stored(Schema):
     message: str
 
 
-_ANSWERS = {200: Stored, 201: Stored, **REFUSALS}
+_ANSWERS = {200: StoredOut, 201: StoredOut, **REFUSALS}
 
 
 def _submit(
     request: HttpRequest, key: str, scope: Token.Scope, name: str, content: bytes, hints: Hints
 ) -> Status[dict[str, Any]]:
-    token, now = vars(request)["auth"], timezone.now()
+    token, now = vars(request)["auth"], clock.now()
     rulebook, benchmark = find(key)
     if scope not in token.scopes or token.family_key not in ("", benchmark.family_key):
         raise HttpError(403, f"This token does not have the scope '{scope}' for {key}.")
@@ -63,12 +63,12 @@ _CSV = {"schema": {"type": "string"}, "example": "timestamp,tenor,mid\n2026-03-1
 _BODIES = {"text/csv": _CSV, "application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
-class Options(Schema):
+class InputOptions(Schema):
     """As those of `fixbook ingest`."""
 
     name: Short = "api.csv"
     tenor: Short | None = None
-    zone: Short | None = None
+    timezone: Short | None = None
     instrument: list[Short] = Field([], max_length=200, description="CODE=TENOR, for each that is wanted.")
     decimal_mark: Short | None = None
     date_order: Short | None = None
@@ -82,14 +82,14 @@ class Options(Schema):
 @router.post(
     "/benchmarks/{key}/input", response=_ANSWERS, openapi_extra={"requestBody": {"required": True, "content": _BODIES}}
 )
-def submit_input(request: HttpRequest, key: Key, options: Query[Options]) -> Status[dict[str, Any]]:
+def submit_input(request: HttpRequest, key: Key, options: Query[InputOptions]) -> Status[dict[str, Any]]:
     """The body is a file of the token's own source, in any form. 201 if it is new, or else 200."""
     given = options.model_dump()
-    name, zone, instruments = given.pop("name"), given.pop("zone"), instruments_in(given.pop("instrument"))
+    name, instruments = given.pop("name"), instruments_in(given.pop("instrument"))
     if name.rpartition("/")[2].startswith(SIMULATED_PREFIX):
         raise HttpError(422, f"A name that starts with '{SIMULATED_PREFIX}' would mark the day's values as simulated.")
     source = vars(request)["auth"].source
-    hints = Hints(source and source.key, timezone=zone, instruments=instruments, **given)
+    hints = Hints(source and source.key, instruments=instruments, **given)
     return _submit(request, key, Token.Scope.INPUT, name, request.read(), hints)
 
 

@@ -41,7 +41,7 @@ def test_a_source_submits_only_as_itself(market, holder):
 def test_the_same_unnamed_file_from_two_sources_is_each_one_s_own(market, holder):
     for source in ("primary", "secondary"):
         file = b"timestamp,mid\n2026-03-02 10:58:01,2.5\n"
-        assert holder("input", source=source).send(TICKS, file, tenor="1Y", zone="Europe/Paris").status_code == 201
+        assert holder("input", source=source).send(TICKS, file, tenor="1Y", timezone="Europe/Paris").status_code == 201
     assert sorted(each.stored.sources for each in Delivery.objects.all()) == [["primary"], ["secondary"]]
 
 
@@ -53,7 +53,7 @@ def test_unfit_input_is_refused_and_nothing_is_stored(market, desk, holder):
         venue.send(ADJUSTED, file),
         venue.send(SWAP, file),
         *(
-            venue.send(SONIA, file.replace(b"+00:00", b""), zone=zone)
+            venue.send(SONIA, file.replace(b"+00:00", b""), timezone=zone)
             for zone in ("Nowhere", "\0", "Europe", "localtime")
         ),
         *(venue.send(SONIA, file, name=name) for name in ("simulated-a.csv", "a/simulated-a.csv")),
@@ -97,7 +97,7 @@ def test_desk_events_are_taken_together_and_only_for_someone_nominated(desk, hol
 
 
 def test_long_hints_are_stored(market, holder):
-    file, hints = b"timestamp,mid\n2026-03-02 10:58:01,2.5\n", {"tenor": "1Y".ljust(200), "zone": "UTC".ljust(200)}
+    file, hints = b"timestamp,mid\n2026-03-02 10:58:01,2.5\n", {"tenor": "1Y".ljust(200), "timezone": "UTC".ljust(200)}
     assert holder("input", source="primary").send(TICKS, file, **hints).status_code == 201
 
 

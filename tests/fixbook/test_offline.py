@@ -23,7 +23,8 @@ def test_backtest_gives_exact_values_or_refuses(tmp_path):
 def test_verify_pack_needs_the_administrators_key(market, fixbook):
     market.live_day(SONIA, MONDAY)
     fixbook(f"evidence {SONIA} --date {MONDAY} --out pack.zip")
-    assert verify_pack("pack.zip", f"{keys.verifiers()[-1]}\n")[-1] == "That is the key that you gave."
-    for other in (str(Signer("other", bytes(32)).verifier), "no key"):
+    other = str(Signer("other", bytes(32)).verifier)
+    assert verify_pack("pack.zip", f"{other}\n{keys.verifiers()[-1]}\n")[-1] == "That is the key that you gave."
+    for wrong in (other, "no key", " "):
         with pytest.raises(Refusal):
-            verify_pack("pack.zip", other)
+            verify_pack("pack.zip", wrong)

@@ -8,8 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from audit.canonical import sha256
 from backtests.plans import MARGIN, DayInput, File, OwnStore, Pin, Plan, Scenario, Series, Value
 from backtests.questions import Question
@@ -21,10 +19,11 @@ from calculations.engines.desk.parameters import DeskParameters
 from calculations.errors import Refusal
 from calculations.instants import moment_of
 from calculations.rounding import value_text
-from calculations.rows import Column, Rows
+from calculations.rows import Rows
 from fixings.cores import spread
 from marketdata.exclusions import as_pinned
 from marketdata.reading import Content, Hints, MarketFile, from_parquet, progress, read_market_file, to_parquet
+from marketdata.reading.arrays import taken
 from marketdata.reading.desk_days import events_on, require_fit
 from marketdata.reading.hints import NO_HINTS
 from marketdata.reading.streams import content_of
@@ -181,9 +180,4 @@ class _Cutter:
 
 def _compact(rows: Rows) -> Rows:
     """Or each day would carry the prices of all ten years."""
-    columns = {}
-    for name, column in rows.columns.items():
-        present = np.bincount(column.codes, minlength=len(column.values)) > 0
-        codes = (np.cumsum(present, dtype=np.int32) - 1).take(column.codes)
-        columns[name] = Column(codes, [column.values[code] for code in np.flatnonzero(present).tolist()])
-    return Rows(rows.timestamps, columns)
+    return Rows(rows.timestamps, {name: taken(column, slice(None)) for name, column in rows.columns.items()})

@@ -6,8 +6,8 @@ from django.views.decorators.http import require_safe
 
 from fixings.clock import now
 from fixings.models import Bookmark
+from fixings.queues import broker_is_up
 from fixings.schedule import is_alive
-from monitoring import broker
 
 
 @require_safe
@@ -32,4 +32,4 @@ def _schedule() -> str:
 def _broker() -> str:
     if not settings.REDIS_URL:
         return "not used"
-    return "ok" if broker.is_up() else "down"
+    return "ok" if broker_is_up() else "down"

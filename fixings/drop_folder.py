@@ -25,7 +25,7 @@ from fixings import actions
 from fixings.clock import Clock
 from fixings.deliveries import printable, receive
 from fixings.models import Delivery, RefusedFile
-from marketdata.inputs import REFUSED
+from marketdata.inputs import REFUSED, require_still_stored
 from marketdata.models import Source
 from marketdata.reading import Hints
 from marketdata.reading.streams import ScratchFailed, private_copy
@@ -42,7 +42,7 @@ _logger = logging.getLogger(__name__)
 
 
 class FolderUnusable(Refusal):
-    pass
+    PREFIX = "The drop folder of "
 
 
 def folder_of(key: str) -> Path:
@@ -68,7 +68,7 @@ def sweep(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
         for folder, source in _folders(benchmark.key).items():
             _sweep(rulebook, benchmark, folder, Hints(source), clock)
     except OSError as error:
-        raise FolderUnusable(f"The drop folder of {benchmark.key} cannot be used: {error.strerror}.") from error
+        raise FolderUnusable(f"{FolderUnusable.PREFIX}{benchmark.key} cannot be used: {error.strerror}.") from error
 
 
 def _folders(key: str) -> dict[Path, str | None]:
@@ -137,7 +137,9 @@ def _arrived(folder: Path) -> list[Path]:
 
 
 def _claimed(folder: Path) -> list[Path]:
-    return [path for claim in _entries(folder / _CLAIMED) if len(claim.name) == 32 for path in _arrived(claim)]
+    """By name, as the parts of a desk's day must come in order."""
+    claimed = [path for claim in _entries(folder / _CLAIMED) if len(claim.name) == 32 for path in _arrived(claim)]
+    return sorted(claimed, key=lambda path: path.name)
 
 
 def _unsettled_for(path: Path) -> float:
@@ -209,6 +211,8 @@ def _refuse(path: Path, cause: str, benchmark: Benchmark | None, at: datetime) -
         digest, cause = "", f"{cause} It is kept in its drop folder as {kept.name}."
     with log.changing():
         if not RefusedFile.objects.filter(claim=path.parent.name).exists():
+            if digest:
+                require_still_stored(REFUSED, digest)
             refused = RefusedFile.objects.create(
                 claim=path.parent.name,
                 benchmark_key=benchmark.key if benchmark else "",

@@ -18,14 +18,26 @@ _RENEW = (
 _RELEASE = "if redis.call('get', KEYS[1]) == ARGV[1] then redis.call('del', KEYS[1]) end"
 
 
+def broker() -> Redis:
+    return _client(settings.REDIS_URL)
+
+
 @cache
-def _broker() -> Redis:
-    return Redis.from_url(settings.REDIS_URL, **SOCKET_OPTIONS)
+def _client(url: str) -> Redis:
+    return Redis.from_url(url, **SOCKET_OPTIONS)
+
+
+def broker_is_up() -> bool:
+    try:
+        broker().ping()
+    except RedisError:
+        return False
+    return True
 
 
 def has_backlog(queue: str) -> bool:
     """Work is sent only to an empty queue. So none piles up, and what was lost is sent again with no timer."""
-    return bool(settings.REDIS_URL and _broker().llen(queue))
+    return bool(settings.REDIS_URL and broker().llen(queue))
 
 
 @contextmanager
@@ -38,7 +50,7 @@ def turn(name: str) -> Iterator[bool]:
         yield True
         return
     key, token, milliseconds = f"fixbook-turn:{name}", secrets.token_hex(8), int(1000 * LEASE_SECONDS)
-    if not _broker().set(key, token, nx=True, px=milliseconds):
+    if not broker().set(key, token, nx=True, px=milliseconds):
         yield False
         return
     done = threading.Event()
@@ -46,7 +58,7 @@ def turn(name: str) -> Iterator[bool]:
     def renew() -> None:
         while not done.wait(LEASE_SECONDS / 3):
             with suppress(RedisError):
-                _broker().eval(_RENEW, 1, key, token, str(milliseconds))
+                broker().eval(_RENEW, 1, key, token, str(milliseconds))
 
     renewing = threading.Thread(target=renew, daemon=True)
     renewing.start()
@@ -56,4 +68,4 @@ def turn(name: str) -> Iterator[bool]:
         done.set()
         renewing.join()
         with suppress(RedisError):
-            _broker().eval(_RELEASE, 1, key, token)
+            broker().eval(_RELEASE, 1, key, token)

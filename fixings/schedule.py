@@ -58,7 +58,7 @@ def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
 
     def has_work(benchmark: Benchmark, bookmark: Bookmark) -> bool:
         return (
-            drop_folder.has_files(benchmark.key)
+            (not bookmark.fault and drop_folder.has_files(benchmark.key))
             or any((benchmark.pk, fixing.date) not in drawn for fixing in _to_commit(rulebook, benchmark, at))
             or any(_to_run(rulebook, benchmark, bookmark.done_through, at))
             or any(
@@ -69,16 +69,19 @@ def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
 
     first = [each for each in rulebook.benchmarks.values() if each.pk in to_publish]
     others = [each for each in rulebook.benchmarks.values() if each.pk not in to_publish]
-    failing = [each for each in others if each.pk in bookmarks and bookmarks[each.pk].fault]
-    sound = [each for each in others if each not in failing and is_due(each)]
-    # A failure can take a time-out, so only a few are tried in each round, and last.
-    return [*first, *sound, *random.sample(failing, min(len(failing), _FAILING_AT_ONCE))]
+    faults = {pk: bookmark.fault for pk, bookmark in bookmarks.items() if bookmark.fault}
+    # A failure can take a time-out, so only a few are tried in each round, and last. A drop folder's is quick, and
+    # does not stop a fixing that has its input.
+    slow = {pk for pk, fault in faults.items() if not fault.startswith(drop_folder.FolderUnusable.PREFIX)}
+    due = {each.pk: each for each in others if each.pk not in slow and is_due(each)}
+    failing = [each for each in others if each.pk in faults and each.pk not in due]
+    return [*first, *due.values(), *random.sample(failing, min(len(failing), _FAILING_AT_ONCE))]
 
 
 def advance(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
     """Does all that is due for the benchmark, and then for those calculated from it.
 
-    A failure stops this benchmark alone. It shows on the board, and the next tick tries again.
+    A failure stops this benchmark alone. It shows on the board, and a later tick tries again.
     """
     bookmark, _ = Bookmark.objects.get_or_create(benchmark=benchmark)
     fault = ""
@@ -89,8 +92,9 @@ def advance(rulebook: Rulebook, benchmark: Benchmark, clock: Clock) -> None:
         if fault != bookmark.fault:
             _logger.exception("The schedule could not advance %s", benchmark.key)
     if fault != bookmark.fault:
-        # What is mended for one is probably mended for all that failed alike, which then need not wait their turn.
-        Bookmark.objects.filter(Q(pk=bookmark.pk) if fault else Q(fault=bookmark.fault)).update(fault=fault)
+        # What is mended for one is probably mended for all, which then need not wait their turn. Any that still fails
+        # is marked again at the next tick.
+        Bookmark.objects.filter(Q(pk=bookmark.pk) if fault else ~Q(fault="")).update(fault=fault)
     for derived in rulebook.derived_from(benchmark):
         advance(rulebook, derived, clock)
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from django.db import connection
 
-# A run is calculated outside the lock, so a healthy holder is never silent for long.
+# Slow work stays outside the lock, or goes through `log.audibly`.
 SILENT_FOR = timedelta(seconds=20)
 # PostgreSQL's own timeout would also end a long read, and a slow writer that is in no one's way.
 _END_SILENT_HOLDER = """

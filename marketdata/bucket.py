@@ -99,4 +99,4 @@ class BucketStorage(S3Storage):
         except FileNotFoundError:
             raise
         except (Boto3Error, BotoCoreError, ClientError, OSError, ValueError) as error:
-            raise StorageFailed(f"The storage bucket {self.bucket_name} failed: {str(error).rstrip('.')}.") from None
+            raise StorageFailed(f"The storage bucket {self.bucket_name} failed: {str(error).rstrip('.')}.") from error

@@ -10,7 +10,7 @@ _logger = logging.getLogger(__name__)
 
 
 class StorageOutage(MiddlewareMixin):
-    """The cause names the bucket and its server, so it goes to the server's log and not to the page."""
+    """The cause names the bucket and its server, so the page does not give it."""
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if not isinstance(exception, StorageFailed):

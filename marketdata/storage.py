@@ -93,7 +93,7 @@ def opened(name: str) -> Iterator[File]:
             yield file
     except OSError as error:
         kind = DamagedFile if isinstance(error, FileNotFoundError) else StorageFailed
-        raise kind(f"The stored file {name} cannot be read: {error.strerror}.") from None
+        raise kind(f"The stored file {name} cannot be read: {error.strerror}.") from error
 
 
 def _require_digest(folder: str, digest: str, found: str) -> None:

@@ -66,7 +66,7 @@ SCHEDULE_FAILING = Kind(
     "schedule-failing",
     "The schedule cannot advance a benchmark",
     (Role.OPERATOR, Role.ADMIN),
-    "The board gives the cause. Mend it, and the next tick carries on.",
+    "The board gives the cause. Mend it, and the schedule carries on by itself.",
 )
 MAIL_FAILING = Kind(
     "mail-failing",

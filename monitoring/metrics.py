@@ -17,7 +17,7 @@ from benchmarks.models import Benchmark
 from distribution.models import Dispatch
 from fixings.clock import Clock
 from fixings.models import Heartbeat, OpenRun, Publication, Run
-from monitoring import broker
+from fixings.queues import broker_is_up
 from monitoring.kinds import KINDS
 from monitoring.troubles import troubles
 from outbox.models import Mail
@@ -40,7 +40,7 @@ class _Scrape(Collector):
             recorded = []
         yield _gauge("database_up", "Whether the database answers", bool(recorded))
         if settings.REDIS_URL:
-            yield _gauge("broker_up", "Whether Redis answers", broker.is_up())
+            yield _gauge("broker_up", "Whether Redis answers", broker_is_up())
         yield from recorded
 
 

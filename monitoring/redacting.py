@@ -15,7 +15,8 @@ _HARMLESS = (
     *("the database system is starting up", "the database system is shutting down", "too many clients"),
     *("database is locked", "unable to open database file", "file is not a database", "no such table"),
     *("is append-only", "permission denied", "access denied", "certificate verify failed", "no space left on device"),
-    "no such file or directory",
+    *("no such file or directory", "input/output error", "read-only file system"),
+    *("could not connect to the endpoint", "connect timeout", "read timeout", "unable to locate credentials"),
     *("no longer matches its digest", "signing key is missing", "does not follow from", "cannot be trusted"),
 )
 _PRIVATE = re.compile(
@@ -65,5 +66,8 @@ def _details(error: BaseException) -> Iterator[str]:
     for code in (*(getattr(error, name, None) for name in ("sqlstate", "sqlite_errorname", "smtp_code")), constraint):
         if code:
             yield str(code)
+    if type(error).__module__.startswith("botocore") and isinstance(answer := getattr(error, "response", None), dict):
+        yield f"HTTP {int(answer.get('ResponseMetadata', {}).get('HTTPStatusCode', 0))}"
+        yield from re.findall(r"^[A-Za-z]{1,40}$", str(answer.get("Error", {}).get("Code")))
     text = " ".join(each for each in error.args if isinstance(each, str)).lower()
     yield from (phrase for phrase in _HARMLESS if phrase in text)

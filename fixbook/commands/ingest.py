@@ -1,11 +1,10 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from django.utils import timezone
-
 from benchmarks.rulebook import Rulebook
 from fixbook.commands.arguments import add_hints, hints_of
 from fixbook.commands.output import progress_shown
+from fixings import clock
 from fixings.deliveries import receive
 from fixings.models import Delivery
 from marketdata.reading.streams import content_of
@@ -22,5 +21,5 @@ def run(options: Namespace) -> None:
     benchmark = rulebook.benchmark(options.benchmark)
     files, hints = [(str(path), content_of(path, to_keep=True)) for path in options.files], hints_of(options)
     with progress_shown():
-        receipts = receive(rulebook, benchmark, files, Delivery.Channel.COMMAND, None, timezone.now(), hints)
+        receipts = receive(rulebook, benchmark, files, Delivery.Channel.COMMAND, None, clock.now(), hints)
     print(*receipts, sep="\n")

@@ -89,7 +89,7 @@ class RunTable(RecordTable):
     complete = tables.Column("State", empty_values=())
 
     def render_complete(self, record: Run) -> str:
-        return "Open" if hasattr(record, "open") else "Published"
+        return "Not all published" if hasattr(record, "open") else "Published"
 
 
 @require_safe

@@ -7,7 +7,6 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from benchmarks.describing import UNITS
@@ -18,6 +17,7 @@ from calculations.engines.desk.wording import changes_in_words, event_in_words
 from calculations.errors import Refusal
 from calculations.instants import moment_of
 from calculations.rounding import decimals_of
+from fixings import clock
 from fixings.curves import change_in_bp
 from fixings.desk import days, entering, showing, tape
 from fixings.desk.people import DESK, DESK_READERS, is_nominated
@@ -32,7 +32,7 @@ _LINES_SHOWN, _INTERESTS_SHOWN = 10, 60
 
 
 def find_desk(request: StaffRequest, key: str, roles: tuple[Role, ...] = DESK_READERS) -> tuple[Rulebook, Benchmark]:
-    rulebook, benchmark = find_screen(key, timezone.now())
+    rulebook, benchmark = find_screen(key, clock.now())
     require_in_family(request.user, roles, benchmark.family_key)
     return rulebook, benchmark
 
@@ -49,7 +49,7 @@ def _screens(request: StaffRequest, rulebook: Rulebook, at: datetime) -> list[Be
 @requires(*DESK_READERS)
 def first_desk(request: StaffRequest) -> HttpResponse:
     """One that is open, if there is one."""
-    rulebook, now = Rulebook(), timezone.now()
+    rulebook, now = Rulebook(), clock.now()
 
     def is_open(benchmark: Benchmark) -> bool:
         fixing = _today(rulebook, benchmark, now)[0]
@@ -66,7 +66,7 @@ def first_desk(request: StaffRequest) -> HttpResponse:
 def desk(request: StaffRequest, key: str) -> HttpResponse:
     if request.method != "POST":
         return _page(request, *find_desk(request, key), {})
-    (rulebook, benchmark), now = find_desk(request, key, DESK), timezone.now()
+    (rulebook, benchmark), now = find_desk(request, key, DESK), clock.now()
     fixing, why_not = _today(rulebook, benchmark, now)
     context = _enter(request, rulebook, fixing, now) if fixing else {"refusal": why_not}
     if not request.headers.get("HX-Request"):
@@ -110,7 +110,7 @@ def _enter(request: StaffRequest, rulebook: Rulebook, fixing: Fixing, at: dateti
 @require_POST
 @requires(*DESK)
 def preview(request: StaffRequest, key: str) -> HttpResponse:
-    (rulebook, benchmark), now = find_desk(request, key, DESK), timezone.now()
+    (rulebook, benchmark), now = find_desk(request, key, DESK), clock.now()
     fixing, context = _today(rulebook, benchmark, now)[0], dict[str, Any]()
     if fixing and (form := _posted(request, fixing)).is_valid():
         try:
@@ -121,7 +121,7 @@ def preview(request: StaffRequest, key: str) -> HttpResponse:
 
 
 def _page(request: StaffRequest, rulebook: Rulebook, benchmark: Benchmark, posted: dict[str, Any]) -> HttpResponse:
-    now = timezone.now()
+    now = clock.now()
     context = _panel(request, rulebook, benchmark, now)
     context["screens"] = _screens(request, rulebook, now)
     if context["may_enter"]:
@@ -133,7 +133,7 @@ def _page(request: StaffRequest, rulebook: Rulebook, benchmark: Benchmark, poste
 @require_safe
 @requires(*DESK_READERS)
 def panel(request: StaffRequest, key: str) -> HttpResponse:
-    (rulebook, benchmark), now = find_desk(request, key), timezone.now()
+    (rulebook, benchmark), now = find_desk(request, key), clock.now()
     fixing = _today(rulebook, benchmark, now)[0]
     if request.GET.get("seen") == _version(fixing, days.day_of(fixing) if fixing else None, now):
         return HttpResponse(status=204)

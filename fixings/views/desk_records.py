@@ -11,13 +11,13 @@ from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from calculations.engines.desk.instruments import parse_instrument
 from calculations.engines.desk.wording import changes_in_words
 from calculations.explanations import clock_text
 from calculations.instants import MILLISECOND, SECOND
+from fixings import clock
 from fixings.deliveries import receive
 from fixings.desk.journal import HEADINGS, journal_name, journal_rows
 from fixings.desk.people import DESK, DESK_READERS
@@ -93,7 +93,7 @@ class _DayForm(forms.Form):
 @requires(*DESK_READERS)
 def tape(request: StaffRequest, key: str) -> HttpResponseBase:
     (rulebook, benchmark), form = find_desk(request, key), _DayForm(request.GET)
-    chosen = (form.is_valid() and form.cleaned_data["date"]) or rulebook.local_date(benchmark, timezone.now())
+    chosen = (form.is_valid() and form.cleaned_data["date"]) or rulebook.local_date(benchmark, clock.now())
     day, zone = stored_day(benchmark, chosen), rulebook.nearest_methodology(benchmark, chosen).parameters.zone
     vars(request)["desk_zone"] = zone
     lines = day.tape.all() if day else TapeLine.objects.none()
@@ -133,7 +133,7 @@ def load_file(request: StaffRequest, key: str) -> HttpResponse:
         file = form.cleaned_data["file"]
         with refusals_on(form):
             files = [(file.name, file.read())]
-            (receipt,) = receive(rulebook, benchmark, files, Delivery.Channel.UPLOAD, request.user, timezone.now())
+            (receipt,) = receive(rulebook, benchmark, files, Delivery.Channel.UPLOAD, request.user, clock.now())
             messages.add_message(
                 request, messages.WARNING if receipt.needs_attention else messages.SUCCESS, str(receipt)
             )

@@ -6,14 +6,13 @@ from django.core.files.storage import default_storage
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from audit.log import timeline
 from audit.views import reason_for
 from benchmarks.rulebook import Rulebook
 from benchmarks.views import benchmark_filter
-from fixings import drop_folder
+from fixings import clock, drop_folder
 from fixings.deliveries import receive, withdraw
 from fixings.models import Delivery, RefusedFile
 from fixings.receipts import warnings_of
@@ -105,7 +104,7 @@ def delivery_page(request: StaffRequest, number: int) -> HttpResponse:
     form = WithdrawalForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
-            withdraw(delivery, form.cleaned_data["reason"], request.user, timezone.now())
+            withdraw(delivery, form.cleaned_data["reason"], request.user, clock.now())
             return redirect(delivery)
     may_withdraw = request.user.may([Role.OPERATOR], delivery.family_key) and not hasattr(delivery, "withdrawal")
     context = {
@@ -128,7 +127,7 @@ def upload(request: StaffRequest) -> HttpResponse:
         benchmark
         for benchmark in rulebook.benchmarks.values()
         if request.user.may([Role.OPERATOR], benchmark.family_key)
-        and rulebook.nearest_methodology(benchmark, timezone.now().date()).engine.layout
+        and rulebook.nearest_methodology(benchmark, clock.now().date()).engine.layout
     ]
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
     form = FileForm(
@@ -142,7 +141,7 @@ def upload(request: StaffRequest) -> HttpResponse:
         with refusals_on(form):
             benchmark, files = rulebook.benchmark(given["benchmark"]), [(file.name, file.file)]
             (receipt,) = receive(
-                rulebook, benchmark, files, Delivery.Channel.UPLOAD, request.user, timezone.now(), hints_from(given)
+                rulebook, benchmark, files, Delivery.Channel.UPLOAD, request.user, clock.now(), hints_from(given)
             )
             messages.add_message(
                 request, messages.WARNING if receipt.needs_attention else messages.SUCCESS, str(receipt)
@@ -163,7 +162,7 @@ def refused_file(request: StaffRequest, claim: str) -> HttpResponse:
     refused = _refused(request, claim)
     if request.method == "POST":
         require_in_family(request.user, [Role.OPERATOR], refused.family_key or None)
-        drop_folder.mark_seen(refused, request.user, timezone.now())
+        drop_folder.mark_seen(refused, request.user, clock.now())
         messages.success(request, f"{refused.name} is off the board. It is still kept, and the log links to it.")
         return redirect("board")
     context = {"refused": refused, "may_clear": request.user.may([Role.OPERATOR], refused.family_key or None)}

@@ -63,10 +63,12 @@ def respelt(column: Column, spellings: Sequence[str]) -> Column:
     return Column(codes, distinct.values)
 
 
-def taken(column: Column, rows: NDArray[Any]) -> Column:
+def taken(column: Column, rows: NDArray[Any] | slice) -> Column:
     """Those rows, with only the values that they have."""
-    present, codes = np.unique(column.codes[rows], return_inverse=True)
-    return Column(codes.astype(np.int32), [column.values[code] for code in present.tolist()])
+    codes = column.codes[rows]
+    present = np.bincount(codes, minlength=len(column.values)) > 0
+    values = [column.values[code] for code in np.flatnonzero(present).tolist()]
+    return Column((np.cumsum(present, dtype=np.int32) - 1).take(codes), values)
 
 
 def combined(first: Column, second: Column, combine: Callable[[str, str], str]) -> Column:

@@ -7,8 +7,8 @@ from django.core.mail import get_connection, send_mail
 from backtests import tasks
 from fixings.clock import now
 from fixings.models import Bookmark
+from fixings.queues import broker
 from fixings.schedule import is_alive
-from monitoring import broker
 from monitoring.doctor.findings import Finding, failed, ok, warning
 
 ANSWER_SECONDS = 2.0
@@ -16,7 +16,7 @@ ANSWER_SECONDS = 2.0
 
 def broker_found() -> Iterator[Finding]:
     if settings.REDIS_URL:
-        broker.ping()
+        broker().ping()
         yield ok("Redis answers.")
     else:
         yield warning("There is no Redis, so `fixbook serve` runs the schedule.", "For production, set REDIS_URL.")

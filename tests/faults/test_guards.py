@@ -1,6 +1,9 @@
 """What needs no real processes."""
 
+import errno
+import os
 import shutil
+import time
 from datetime import timedelta
 
 import pytest
@@ -11,8 +14,8 @@ from audit.notes import open_note
 from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
 from evidence.verifying import verify
-from fixings import actions, queues, schedule, tasks
-from fixings.models import Bookmark
+from fixings import actions, drop_folder, queues, schedule, tasks
+from fixings.models import Bookmark, RefusedFile
 from fixings.snapshot_secrets import secret_of
 from outbox import mail
 from tests import servers
@@ -65,10 +68,8 @@ def test_a_slow_mail_server_gets_one_short_turn(db, monkeypatch, mailoutbox):
 @pytest.fixture
 def broker(settings):
     with servers.redis() as settings.REDIS_URL:
-        queues._broker.cache_clear()
-        yield queues._broker()
-        queues._broker().close()
-        queues._broker.cache_clear()
+        yield queues.broker()
+        queues.broker().close()
 
 
 @pytest.mark.once
@@ -94,11 +95,51 @@ def test_a_tick_sends_nothing_behind_waiting_work_and_a_benchmark_takes_one_slot
 def test_failing_benchmarks_come_last_a_few_at_a_time_and_recover_together(market):
     rulebook, at = Rulebook(), market.times(SONIA, MONDAY).calculate_at
     failing = [each for each in rulebook.benchmarks.values() if each.key != SONIA]
-    Bookmark.objects.bulk_create(Bookmark(benchmark=each, fault="No storage.") for each in failing)
+    Bookmark.objects.bulk_create(Bookmark(benchmark=each, fault=f"No file of {each.key}.") for each in failing)
     first, *others = schedule.benchmarks_due(rulebook, at)
     assert (first.key, len(others)) == (SONIA, 2)
     schedule.advance(rulebook, others[0], lambda: at)
     assert not Bookmark.objects.exclude(fault="").exists()
+
+
+def test_a_fixing_with_its_input_does_not_wait_behind_the_failure_of_every_drop_folder(market, monkeypatch):
+    def fail(_):
+        raise OSError(errno.EIO, "Input/output error")
+
+    rulebook, times = Rulebook(), market.times(SONIA, MONDAY)
+    market.ingest(SONIA, market.file(SONIA, MONDAY), at=times.window_end)
+    monkeypatch.setattr(drop_folder, "_entries", fail)
+    for each in rulebook.benchmarks.values():
+        schedule.advance(rulebook, each, lambda: SET_UP)
+    assert Bookmark.objects.exclude(fault="").count() == len(rulebook.benchmarks)
+    assert len(schedule.benchmarks_due(rulebook, SET_UP)) == 2
+    for _ in range(5):
+        assert SONIA in [each.key for each in schedule.benchmarks_due(rulebook, times.calculate_at)]
+
+
+@pytest.mark.once
+def test_a_lease_is_renewed_but_never_taken_back_from_a_later_holder(broker, monkeypatch):
+    monkeypatch.setattr(queues, "LEASE_SECONDS", 0.15)
+    with queues.turn("work"):
+        broker.delete("fixbook-turn:work")
+        servers.wait_for(lambda: broker.get("fixbook-turn:work"), "the renewal")
+        broker.set("fixbook-turn:work", "another's")
+        time.sleep(0.2)
+    assert (broker.get("fixbook-turn:work"), broker.ttl("fixbook-turn:work")) == (b"another's", -1)
+
+
+def test_a_long_loop_under_the_lock_keeps_the_database_hearing(db, django_assert_num_queries):
+    with django_assert_num_queries(2):
+        assert list(log.audibly(range(4000))) == list(range(4000))
+
+
+def test_files_dropped_together_are_taken_in_the_order_of_their_names(market, settings):
+    names = [f"part-{number}.csv" for number in range(8)]
+    for name in names:
+        (path := settings.DROP_FOLDER / SONIA / name).write_text("No table.")
+        os.utime(path, (0, 0))
+    market.tick(SONIA, SET_UP)
+    assert [each.name for each in RefusedFile.objects.order_by("pk")] == names
 
 
 def test_a_file_servers_own_entries_in_a_drop_folder_stop_nothing(market, settings):

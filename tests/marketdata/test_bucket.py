@@ -22,6 +22,7 @@ from fixings.models import RefusedFile
 from governance.cases import erase_attachments, store_attachments
 from governance.errors import services as errors
 from marketdata.storage import DamagedFile, StorageFailed, fetch, is_sound, keep, stored_name
+from monitoring.redacting import cause_of
 from tests.bucket import address, bucket
 from tests.market import MONDAY, SONIA, TUESDAY
 from tests.servers import spare_port
@@ -117,14 +118,16 @@ def test_only_a_missing_or_changed_file_is_damage(s3, store_in, monkeypatch):
     uses = [lambda: fetch("inputs", digest), lambda: is_sound(name, digest), lambda: keep("inputs", b"more")]
     uses += [lambda each=each: getattr(default_storage, each)(name) for each in ("exists", "delete", "listdir")]
     for use in uses:
-        with pytest.raises(StorageFailed, match="NoSuchBucket"):
+        with pytest.raises(StorageFailed, match="NoSuchBucket") as failure:
             use()
+        assert cause_of(failure.value).endswith("HTTP 404, NoSuchBucket)")
     monkeypatch.setattr("marketdata.bucket.SILENT_SECONDS", 0.1)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         for port, cause in ((spare_port(), "Could not connect"), (silent.getsockname()[1], "Read timeout")):
             store_in(address(port, "rates"))
-            with pytest.raises(StorageFailed, match=cause):
+            with pytest.raises(StorageFailed, match=cause) as failure:
                 fetch("inputs", digest)
+            assert cause.lower() in cause_of(failure.value)
 
 
 @pytest.mark.parametrize(

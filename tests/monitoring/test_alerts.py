@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import time_machine
@@ -19,7 +20,7 @@ from fixbook.installation import load_families
 from fixings import drop_folder, holds, schedule
 from fixings.models import Bookmark, RefusedFile
 from governance.inbox import mail_what_awaits
-from monitoring import kinds, troubles
+from monitoring import kinds, missing_input, troubles
 from monitoring.alerts import watch
 from monitoring.models import Alert
 from outbox.mail import queue_mail, send_due
@@ -80,6 +81,13 @@ def test_a_source_is_judged_by_its_habit(market, usually, at_risk, missing):
     assert open_at(close + missing * SECOND) == ["input-missing"]
     market.ingest(KEY, market.file(KEY, THURSDAY), at=close + 250 * SECOND)
     assert open_at(close + 251 * SECOND) == []
+
+
+def test_input_is_not_called_missing_before_the_window_closes_however_soon_the_run(market):
+    fixing = market.fixing(KEY, MONDAY)
+    end = fixing.times.window_end
+    arrivals = SimpleNamespace(run_at=lambda _: end + 20 * SECOND, habit=lambda *_: MINUTE)
+    assert missing_input._last_call(fixing, arrivals) == end + 15 * SECOND
 
 
 def test_a_feed_that_is_new_or_failed_last_time_is_warned_of_early_and_again_before_the_run(market, people):

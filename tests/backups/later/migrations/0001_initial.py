@@ -6,7 +6,7 @@ def count(apps, editor):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("fixings", "0006_long_histories")]
+    dependencies = [("fixings", "0001_initial")]
 
     operations = [
         migrations.CreateModel("Tally", [("values", models.IntegerField(primary_key=True))]),

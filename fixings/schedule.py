@@ -57,10 +57,11 @@ def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
             return True  # `advance` meets the same fault, and records it against this benchmark alone
 
     def has_work(benchmark: Benchmark, bookmark: Bookmark) -> bool:
+        owed = next(_to_run(rulebook, benchmark, bookmark.done_through, at), None)
         return (
-            (not bookmark.fault and drop_folder.has_files(benchmark.key))
+            (owed is not None and not (bookmark.fault and _lacks_input(owed)))
             or any((benchmark.pk, fixing.date) not in drawn for fixing in _to_commit(rulebook, benchmark, at))
-            or any(_to_run(rulebook, benchmark, bookmark.done_through, at))
+            or (not bookmark.fault and drop_folder.has_files(benchmark.key))
             or any(
                 days.is_due(each, screens.get((benchmark.pk, each.date)), at)
                 for each in _screens(rulebook, benchmark, at)
@@ -70,10 +71,10 @@ def benchmarks_due(rulebook: Rulebook, at: datetime) -> list[Benchmark]:
     first = [each for each in rulebook.benchmarks.values() if each.pk in to_publish]
     others = [each for each in rulebook.benchmarks.values() if each.pk not in to_publish]
     faults = {pk: bookmark.fault for pk, bookmark in bookmarks.items() if bookmark.fault}
-    # A failure can take a time-out, so only a few are tried in each round, and last. A drop folder's is quick, and
-    # does not stop a fixing that has its input.
-    slow = {pk for pk, fault in faults.items() if not fault.startswith(drop_folder.FolderUnusable.PREFIX)}
-    due = {each.pk: each for each in others if each.pk not in slow and is_due(each)}
+    # A failure can take a time-out, so only a few are tried in each round, and last. A drop folder's does not
+    # stop a fixing that has its input.
+    stuck = {pk for pk, fault in faults.items() if not fault.startswith(drop_folder.FolderUnusable.PREFIX)}
+    due = {each.pk: each for each in others if each.pk not in stuck and is_due(each)}
     failing = [each for each in others if each.pk in faults and each.pk not in due]
     return [*first, *due.values(), *random.sample(failing, min(len(failing), _FAILING_AT_ONCE))]
 
@@ -115,7 +116,7 @@ def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date
         blocked = fault
     for fixing in _to_run(rulebook, benchmark, done_through, swept_at):
         # With input in hand the fixing goes ahead. With none, it waits: its input may be in that folder.
-        if blocked and fixing.engine.layout and not deliveries_for(fixing).exists():
+        if blocked and _lacks_input(fixing):
             break
         try:
             run, is_new = run_fixing(rulebook, fixing, clock)
@@ -130,6 +131,10 @@ def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date
             days.advance_screen(rulebook, fixing, clock())
     if blocked:
         raise blocked
+
+
+def _lacks_input(fixing: Fixing) -> bool:
+    return bool(fixing.engine.layout) and not deliveries_for(fixing).exists()
 
 
 def _screens(rulebook: Rulebook, benchmark: Benchmark, at: datetime) -> Iterator[Fixing]:

@@ -1,5 +1,6 @@
 """Version 1 of the API. It only grows: what it answers today keeps its name and meaning."""
 
+import logging
 from typing import Any
 
 from csp.decorators import csp_update
@@ -48,8 +49,16 @@ for module in (reading, proofs, submitting):
 
 @api.exception_handler(Refusal)
 def _refused(request: HttpRequest, refusal: Exception | type[Exception]) -> HttpResponse:
-    status = 403 if isinstance(refusal, NotPermitted) else 503 if isinstance(refusal, StorageFailed) else 422
+    status = 403 if isinstance(refusal, NotPermitted) else 422
     return api.create_response(request, {"detail": str(refusal)}, status=status)
+
+
+@api.exception_handler(StorageFailed)
+def _unavailable(request: HttpRequest, failure: Exception | type[Exception]) -> HttpResponse:
+    """Its own words name the bucket and its server."""
+    logging.getLogger(__name__).error("%s", failure)
+    detail = "The storage failed, and nothing was changed. Send it again."
+    return api.create_response(request, {"detail": detail}, status=503)
 
 
 @api.exception_handler(TooMany)

@@ -1,11 +1,10 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from django.utils import timezone
-
 from benchmarks.rulebook import Rulebook
 from fixbook.commands.arguments import add_hints, hints_of
 from fixbook.commands.output import progress_shown
+from fixings import clock
 from fixings.importing import import_history
 from marketdata.reading.streams import content_of
 
@@ -24,5 +23,5 @@ def run(options: Namespace) -> None:
     benchmark = rulebook.benchmark(options.benchmark)
     files, hints = [(str(path), content_of(path, to_keep=True)) for path in options.files], hints_of(options)
     with progress_shown():
-        lines = import_history(rulebook, benchmark, files, hints, None, timezone.now(), dry_run=options.dry_run)
+        lines = import_history(rulebook, benchmark, files, hints, None, clock.now(), dry_run=options.dry_run)
     print(*lines, sep="\n")

@@ -4,7 +4,6 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.text import capfirst
 from django.views.decorators.http import require_safe
 
@@ -12,6 +11,7 @@ from audit.log import timeline
 from audit.views import reason_for
 from benchmarks.rulebook import Rulebook
 from benchmarks.views import benchmark_filter
+from fixings import clock
 from fixings.importing import import_history, withdraw_import
 from fixings.models import Import
 from fixings.views.file_forms import FileForm, hints_from, options_in_words
@@ -77,7 +77,7 @@ def add_import(request: StaffRequest) -> HttpResponse:
         given, is_dry = form.cleaned_data, "import" not in request.POST
         with refusals_on(form):
             benchmark, files = rulebook.benchmark(given["benchmark"]), [(given["file"].name, given["file"].file)]
-            lines = import_history(rulebook, benchmark, files, hints_from(given), user, timezone.now(), dry_run=is_dry)
+            lines = import_history(rulebook, benchmark, files, hints_from(given), user, clock.now(), dry_run=is_dry)
             if not is_dry:
                 messages.success(request, " ".join(lines))
                 return redirect("imports")
@@ -92,7 +92,7 @@ def import_page(request: StaffRequest, number: int) -> HttpResponse:
     form = WithdrawalForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
-            withdraw_import(batch, form.cleaned_data["reason"], request.user, timezone.now())
+            withdraw_import(batch, form.cleaned_data["reason"], request.user, clock.now())
             return redirect(batch)
     may_withdraw = request.user.may([Role.OPERATOR], batch.family_key) and not hasattr(batch, "withdrawal")
     context = {

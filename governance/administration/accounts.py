@@ -12,7 +12,7 @@ from governance.administration.credentials import warn
 from governance.administration.guards import require_admin, require_another, void_begun_votes
 from governance.administration.models import GrantProposal
 from governance.bodies import VOTING
-from people.models import Role, RoleGrant, User
+from people.models import Role, RoleGrant, User, in_force_on
 
 # What else a leaver loses, from outside governance. Each is given the leaver, the administrator and the time.
 ON_LEAVING: list[Callable[[User, User | None, datetime], None]] = []
@@ -89,7 +89,7 @@ def grant_role(
 
 def add_from_command_line(user: User, roles: Collection[Role], family_key: str, at: datetime) -> list[RoleGrant]:
     with log.changing():
-        left = first_set_up.approving_grants().filter(user__is_active=True).exclude(ends_on__lte=at.date())
+        left = first_set_up.approving_grants().filter(in_force_on(at.date()), user__is_active=True)
         barred = set(first_set_up.APPROVING)
         if not left.filter(role=Role.ADMIN).exists():  # no one could propose
             barred.remove(Role.ADMIN)

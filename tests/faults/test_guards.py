@@ -114,7 +114,8 @@ def test_a_fixing_with_its_input_does_not_wait_behind_the_failure_of_every_drop_
     assert Bookmark.objects.exclude(fault="").count() == len(rulebook.benchmarks)
     assert len(schedule.benchmarks_due(rulebook, SET_UP)) == 2
     for _ in range(5):
-        assert SONIA in [each.key for each in schedule.benchmarks_due(rulebook, times.calculate_at)]
+        due = [each.key for each in schedule.benchmarks_due(rulebook, times.calculate_at)[:-2]]
+        assert (SONIA in due, "eur-euribor-1100" in due) == (True, False)  # the second is owed, and has no input
 
 
 @pytest.mark.once

@@ -11,6 +11,7 @@ from django.db import connection, models, transaction
 from audit import keys, log, tree
 from audit.models import Checkpoint
 from audit.notes import Head, sign
+from benchmarks.actions import VERSION_APPROVED
 from benchmarks.catalogue import reference_families
 from benchmarks.models import Benchmark, CalendarChange, Interruption, MethodologyVersion
 from benchmarks.rulebook import Rulebook
@@ -115,7 +116,8 @@ def _copy_rules(years: int) -> None:
         benchmark = rulebook.benchmarks[next(iter(version.rules))]
         for number, days in enumerate(range(365 * years, 30, -(365 // _VERSIONS_A_YEAR))):
             day = NOW.date() - timedelta(days=days)
-            _earlier(version, days, number=f"0.{number}", effective_from=day)
-            CalendarChange.objects.create(calendar="Every day", day=day, closed=False, reason="Open as usual.")
             moment = datetime.combine(day, time(), NOW.tzinfo)
+            # A process knows by this entry that there are rules which it has not read.
+            log.record(VERSION_APPROVED, _earlier(version, days, number=f"0.{number}", effective_from=day), None, NOW)
+            CalendarChange.objects.create(calendar="Every day", day=day, closed=False, reason="Open as usual.")
             Interruption.objects.create(benchmark=benchmark, kind=Interruption.Kind.DELAY, day=day, moment=moment)

@@ -56,7 +56,8 @@ class _Parser(ArgumentParser):
 
 def main() -> None:
     if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may have no € or √
+        # A terminal may have no € or √. A file is the same whatever the locale.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     try:
         if sys.argv[1:2] == ["calc"]:
             _import_for_good("fixbook.commands.calc")

@@ -134,6 +134,8 @@ def _do_what_is_due(rulebook: Rulebook, benchmark: Benchmark, done_through: date
 
 
 def _lacks_input(fixing: Fixing) -> bool:
+    if fixing.engine.intraday and (day := days.day_of(fixing)) and day.events.exists():
+        return False  # typed events become a delivery only in the run
     return bool(fixing.engine.layout) and not deliveries_for(fixing).exists()
 
 

@@ -5,6 +5,7 @@ import os
 import shutil
 import time
 from datetime import timedelta
+from functools import partial
 
 import pytest
 
@@ -15,10 +16,12 @@ from benchmarks.rulebook import Rulebook
 from calculations.errors import Refusal
 from evidence.verifying import verify
 from fixings import actions, drop_folder, queues, schedule, tasks
-from fixings.models import Bookmark, RefusedFile
+from fixings.models import Bookmark, Publication, RefusedFile
 from fixings.snapshot_secrets import secret_of
 from outbox import mail
 from tests import servers
+from tests.desk import SWAP
+from tests.desk import at as madrid_time
 from tests.market import MONDAY, SET_UP, SONIA, TUESDAY, WEDNESDAY, at_level
 
 
@@ -102,13 +105,14 @@ def test_failing_benchmarks_come_last_a_few_at_a_time_and_recover_together(marke
     assert not Bookmark.objects.exclude(fault="").exists()
 
 
-def test_a_fixing_with_its_input_does_not_wait_behind_the_failure_of_every_drop_folder(market, monkeypatch):
-    def fail(_):
-        raise OSError(errno.EIO, "Input/output error")
+def fail_to_list(_):
+    raise OSError(errno.EIO, "Input/output error")
 
+
+def test_a_fixing_with_its_input_does_not_wait_behind_the_failure_of_every_drop_folder(market, monkeypatch):
     rulebook, times = Rulebook(), market.times(SONIA, MONDAY)
     market.ingest(SONIA, market.file(SONIA, MONDAY), at=times.window_end)
-    monkeypatch.setattr(drop_folder, "_entries", fail)
+    monkeypatch.setattr(drop_folder, "_entries", fail_to_list)
     for each in rulebook.benchmarks.values():
         schedule.advance(rulebook, each, lambda: SET_UP)
     assert Bookmark.objects.exclude(fault="").count() == len(rulebook.benchmarks)
@@ -116,6 +120,18 @@ def test_a_fixing_with_its_input_does_not_wait_behind_the_failure_of_every_drop_
     for _ in range(5):
         due = [each.key for each in schedule.benchmarks_due(rulebook, times.calculate_at)[:-2]]
         assert (SONIA in due, "eur-euribor-1100" in due) == (True, False)  # the second is owed, and has no input
+
+
+@pytest.mark.parametrize(("entries", "close"), [(["10y bid 2.51 200m"], ["2.511"]), ([], [])])
+def test_while_its_drop_folder_fails_a_desk_closes_only_on_typed_events(desk, monkeypatch, entries, close):
+    desk.run_to("09:00")
+    for text in entries:
+        desk.type(text, "10:00")
+    monkeypatch.setattr(drop_folder, "_entries", fail_to_list)
+    rulebook = Rulebook()
+    for clock in ("17:00", "18:31"):
+        schedule.advance(rulebook, rulebook.benchmark(SWAP), partial(madrid_time, clock))
+    assert [each.value for each in Publication.objects.filter(fixing_date=TUESDAY, tenor="10Y")] == close
 
 
 @pytest.mark.once

@@ -15,6 +15,7 @@ from ninja.operation import Operation
 
 from calculations.errors import Refusal
 from distribution.api import proofs, reading, submitting
+from marketdata.reading.streams import ScratchFailed
 from marketdata.storage import StorageFailed
 from pages.limits import TooMany
 from people.roles import NotPermitted
@@ -53,6 +54,7 @@ def _refused(request: HttpRequest, refusal: Exception | type[Exception]) -> Http
     return api.create_response(request, {"detail": str(refusal)}, status=status)
 
 
+@api.exception_handler(ScratchFailed)
 @api.exception_handler(StorageFailed)
 def _unavailable(request: HttpRequest, failure: Exception | type[Exception]) -> HttpResponse:
     """Its own words name the bucket and its server."""

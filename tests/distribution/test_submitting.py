@@ -1,10 +1,14 @@
 import gzip
+from unittest.mock import Mock
 
 import pytest
 
 from audit import log
+from fixings import deliveries
 from fixings.models import Delivery, DeskEvent
 from marketdata.models import Source
+from marketdata.reading.streams import ScratchFailed
+from marketdata.storage import StorageFailed
 from people.models import User
 from tests.desk import SWAP, at
 from tests.market import ADJUSTED, CURVE, MONDAY, SONIA, TICKS, at_level
@@ -130,3 +134,14 @@ def test_a_vendor_s_packed_file_comes_with_options(market, holder):
         {str(MONDAY): 1},
     )
     assert venue.send(TICKS, file, date_order="either").status_code == 422
+
+
+@pytest.mark.parametrize(("step", "failure"), [("store_files", StorageFailed), ("read_market_file", ScratchFailed)])
+def test_a_failure_of_the_servers_own_asks_for_the_file_again_and_names_nothing(
+    market, holder, monkeypatch, step, failure
+):
+    feed, file = holder("input", source="venue-a"), market.file(SONIA, MONDAY)
+    monkeypatch.setattr(deliveries, step, Mock(side_effect=failure("The bucket private-name failed.")))
+    answer = feed.send(SONIA, file)
+    assert (answer.status_code, "Send it again" in answer.text, "private-name" in answer.text) == (503, True, False)
+    assert not Delivery.objects.exists()

@@ -140,6 +140,16 @@ def test_the_last_administrator_leaves_by_the_command_line_and_is_replaced(firm,
     assert "agree" in fixbook("verify").out
 
 
+def test_an_administrator_whose_role_has_not_begun_does_not_bar_the_command_line(firm, fixbook, add_user):
+    a, b, op, _, _ = firm
+    proposal = accounts.grant_role(op, Role.ADMIN, "", timezone.now().date() + timedelta(days=9), a, **now())
+    proposals.confirm(proposal, reason="Yes.", by=b, **now())
+    for name in ("a", "b"):
+        fixbook(f"deactivate {name} --reason Left.")
+    assert op.grants.filter(role=Role.ADMIN).exists()
+    assert holds(add_user("next", "admin"), Role.ADMIN)
+
+
 def test_a_leavers_sessions_and_tokens_do_not_come_back(firm):
     a, b, _, _, clients = firm
     grant(b, Role.DESK_STAFF, a)

@@ -3,6 +3,7 @@ BIN := .venv/bin
 # Where the database matters most: locks, triggers, the schedule, and every page's queries.
 ON_POSTGRESQL := $(addprefix tests/,audit fixings/test_schedule.py fixings/test_holds.py fixings/test_tallies.py \
 	governance/test_decisions.py backtests/test_background.py monitoring/test_alerts.py site/test_queries.py)
+MEASUREMENTS := ordinary_run calc_quotes long_runs ten_years load large_files desk_replay desk_entry large_log
 
 .PHONY: demo test test-all test-sqlite test-postgresql lint perf
 
@@ -32,16 +33,10 @@ lint: .venv/.installed-lint
 	$(BIN)/lint-imports
 	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
 
+# A miss does not stop the later measurements.
 perf: .venv/.installed-perf
-	$(BIN)/python -m perf.ordinary_run
-	$(BIN)/python -m perf.calc_quotes
-	$(BIN)/python -m perf.long_runs
-	$(BIN)/python -m perf.ten_years
-	$(BIN)/python -m perf.load
-	$(BIN)/python -m perf.large_files
-	$(BIN)/python -m perf.desk_replay
-	$(BIN)/python -m perf.desk_entry
-	$(BIN)/python -m perf.large_log
+	@missed=; for each in $(MEASUREMENTS); do echo "perf.$$each"; $(BIN)/python -m perf.$$each || missed="$$missed $$each"; done; \
+	test -z "$$missed" || { echo "Missed or failed:$$missed"; exit 1; }
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -112,7 +112,9 @@ def test_a_hold_becomes_overdue_and_then_late_and_gives_no_value_away(market, pe
     alert = Alert.objects.get()
     client.force_login(people["desk-head"])
     said += [client.get(path).text for path in ("/inbox/", "/alerts/", alert.get_absolute_url())]
-    assert all("A value is held" in text and "4.777" not in text and "3Y" not in text for text in said)
+    for text in said:
+        assert "A value is held" in text
+        assert not re.search(r"4\.777|\b3Y\b", text)  # as a word, since a form's random token can have those letters
 
     at = times.late_after + SECOND
     assert (open_at(at), len(told())) == (["hold", "publication-overdue"], 3)

@@ -122,12 +122,12 @@ def delivery_page(request: StaffRequest, number: int) -> HttpResponse:
 @takes_form
 @requires(Role.OPERATOR)
 def upload(request: StaffRequest) -> HttpResponse:
-    rulebook = Rulebook()
+    rulebook, today = Rulebook(), clock.now().date()
     choices = [
         benchmark
         for benchmark in rulebook.benchmarks.values()
         if request.user.may([Role.OPERATOR], benchmark.family_key)
-        and rulebook.nearest_methodology(benchmark, clock.now().date()).engine.layout
+        and rulebook.nearest_methodology(benchmark, today).engine.layout
     ]
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
     form = FileForm(
